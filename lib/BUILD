@@ -16,6 +16,7 @@ phi_library(
     deps = [
         "//lib/apps",
         "//lib/core",
+        "//lib/host",
         "//lib/phi",
         "//lib/shm",
     ],

@@ -22,6 +22,7 @@ sh_test(
         "$(location :shared_store)",
     ],
     data = [
+        "test_common.sh",
         ":agree",
         ":shared_store",
     ],
@@ -48,7 +49,25 @@ sh_test(
         "$(location :transaction)",
     ],
     data = [
+        "test_common.sh",
         ":ordered_log",
         ":transaction",
     ],
+)
+
+phi_binary(
+    name = "counter",
+    srcs = ["counter.cc"],
+    deps = [
+        "//lib:phi",
+        "//lib:protocol",
+    ],
+)
+
+sh_test(
+    name = "counter_test",
+    size = "small",
+    srcs = ["counter_test.sh"],
+    args = ["$(location :counter)"],
+    data = [":counter"],
 )

@@ -2,6 +2,8 @@
 # Starts the shared-memory examples as a user's shell would.
 set -euo pipefail
 agree=$1 shared_store=$2
+# shellcheck source=docs/examples/test_common.sh
+source docs/examples/test_common.sh
 # Sandboxes share /dev/shm, and may give two tests the same process id.
 group=example-$SRANDOM
 segment=/dev/shm/phi.$group
@@ -29,12 +31,21 @@ for run in {1..10}; do
   expect_three_alike "together, run $run" "[a-z]$run\".*[a-z]$run\""
 done
 
-"$agree" soup "$group" >>"$out" &
-await_segment
-"$agree" salad "$group" >>"$out"
-wait
-"$agree" pie "$group" >>"$out"
-expect_three_alike "the third after the others have left" '^\("soup", "salad", ⊥\)$'
+two_agree() {
+  "$agree" soup "$group" >/dev/null &
+  "$agree" salad "$group" >/dev/null
+  wait
+}
+
+two_agree
+for wish in new1 new2 new3; do "$agree" $wish "$group" >>"$out" & done
+expect_three_alike "after two have decided and left" '^\((("new."|⊥)(, )?){3}\)$'
+
+two_agree
+if said=$("$agree" pie "$group" 2>&1) || [[ $said != *"has ended without this member"* || -e $segment ]]; then
+  echo "the third, after the others have left, said: $said"
+  exit 1
+fi
 
 "$agree" stale "$group" &
 await_segment
@@ -43,7 +54,13 @@ wait $! 2>/dev/null || true
 for wish in new1 new2 new3; do "$agree" $wish "$group" >>"$out" & done
 expect_three_alike "after a lone start was killed" '^\((("new."|⊥)(, )?){3}\)$'
 
+for entry in old1 old2; do "$shared_store" $entry 1 "$group" & done
+kill_after_output "$group"
 for entry in "color red" "color blue" "size 9"; do
   "$shared_store" "${entry% *}" "${entry#* }" "$group" >>"$out" &
 done
+if wait && grep old "$out"; then
+  echo "the store has the keys of an earlier run"
+  exit 1
+fi
 expect_three_alike "the store" '"color", "(red|blue)".*"size", "9"'

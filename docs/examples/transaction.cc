@@ -1,5 +1,5 @@
 // One replica's part in a transaction between systems A (replicas 1 to 3) and B (4 to 6). Any four
-// can finish it, and all six print the same outcome. Each transaction needs a name of its own:
+// can finish it, and all that print an outcome print the same:
 //
 //   for vote in "1 yes" "2 yes" "3 no" "4 yes" "5 no" "6 no"; do transaction $vote order-17 & done
 #include <iostream>
@@ -14,7 +14,10 @@ int main(int argc, char** argv) try {
     throw std::invalid_argument("usage: transaction 1..6 yes|no NAME");
   }
   phi::shm::Consensus<phi::Transaction<>> transaction(
-      {.name = argv[3], .processes = 6, .slot = phi::ProcessId(std::stoul(replica) - 1)},
+      {.name = argv[3],
+       .processes = 6,
+       .slot = phi::ProcessId(std::stoul(replica) - 1),
+       .ends_when_empty = true},
       phi::CommitRule::kCommitBiased);
   if (transaction.instance() != 0) {
     throw std::runtime_error("this replica has voted before: ask another for the outcome");

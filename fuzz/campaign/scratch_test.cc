@@ -1,4 +1,4 @@
-#include "fuzz/campaign/scratch.h"
+#include "phi/base/scratch.h"
 
 #include <fcntl.h>
 #include <gtest/gtest.h>
@@ -23,8 +23,8 @@ class ScratchTest : public testing::Test {
 
 TEST_F(ScratchTest, LocksARegularFileAndLeavesNothing) {
   {
-    const Scratch first;
-    const Scratch second;
+    const base::Scratch first;
+    const base::Scratch second;
     EXPECT_TRUE(std::filesystem::is_empty(first.path()));
     const std::string file = first.path().string() + ".lock";
     ASSERT_TRUE(std::filesystem::is_regular_file(file));
@@ -36,17 +36,17 @@ TEST_F(ScratchTest, LocksARegularFileAndLeavesNothing) {
 
 // Over NFS, this is all that one sees of another machine's folder.
 TEST_F(ScratchTest, KeepsAFolderUntilItsFileIsUnlocked) {
-  const std::filesystem::path input = shared_ / "phi-campaign-slice-abcdef/input";
+  const std::filesystem::path input = shared_ / "phi-scratch-abcdef/input";
   base::write_file(input, "live");
   {
     const std::string file = input.parent_path().string() + ".lock";
     const base::Descriptor lock(open(file.c_str(), O_RDWR | O_CREAT, 0600));
     ASSERT_EQ(flock(lock.get(), LOCK_EX), 0);
-    const Scratch ours;
+    const base::Scratch ours;
     EXPECT_TRUE(std::filesystem::exists(input));
   }
   {
-    const Scratch ours;
+    const base::Scratch ours;
   }
   EXPECT_TRUE(std::filesystem::is_empty(shared_));
 }

@@ -11,7 +11,7 @@
 
 #include "fuzz/campaign/corpus.h"
 #include "fuzz/campaign/layout.h"
-#include "fuzz/campaign/scratch.h"
+#include "phi/base/scratch.h"
 #include "fuzz/campaign/store.h"
 #include "fuzz/search/engine.h"
 #include "fuzz/search/search.h"
@@ -156,7 +156,7 @@ class SliceRunner {
   std::string flags_;
   fs::path corpus_;
   FindingKeeper keeper_;
-  Scratch scratch_;
+  base::Scratch scratch_;
   double began_ = isolate::now();
   double counted_at_ = 0;
   std::size_t seeds_ = 0;

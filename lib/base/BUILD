@@ -13,6 +13,7 @@ phi_library(
         "files.cc",
         "hash.cc",
         "plain_text.cc",
+        "scratch.cc",
         "words.cc",
     ],
     hdrs = [
@@ -22,6 +23,7 @@ phi_library(
         "hash.h",
         "plain_text.h",
         "random.h",
+        "scratch.h",
         "words.h",
     ],
     copts = NO_COVERAGE,

@@ -21,6 +21,10 @@
   template <class PhiVisitor>                                                  \
   void phi_fields(PhiVisitor&& phi_visitor) const {                            \
     phi_visitor(__VA_ARGS__);                                                  \
+  }                                                                            \
+  template <class PhiVisitor>                                                  \
+  auto phi_field_types(PhiVisitor phi_visitor) {                               \
+    return phi_visitor(__VA_ARGS__);                                           \
   }
 
 namespace phi::detail {

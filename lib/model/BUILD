@@ -16,6 +16,7 @@ phi_library(
         "//lib/base",
         "//lib/core",
         "//lib/history",
+        "//lib/host",
         "//tools/third_party:fmt",
     ],
 )

@@ -88,6 +88,7 @@ class AnyProcess : private EffectList::Listener {
   virtual void encode_state(std::string& out) const = 0;
   virtual void encode_message(std::uint32_t number, std::string& out) const = 0;
   virtual void encode_output(std::size_t index, std::string& out) const = 0;
+  virtual void encode_reply(std::size_t index, std::string& out) const = 0;
   // All of them, with the calls that they answer.
   virtual void encode_replies(std::string& out) const = 0;
   // The bytes of the node itself that lie outside all the members in its PHI_FIELDS.

@@ -7,12 +7,14 @@
 #include <memory>
 #include <stdexcept>
 #include <string>
+#include <string_view>
 #include <type_traits>
 #include <utility>
 #include <vector>
 
 #include "phi/core/node.h"
 #include "phi/history/linearizability.h"
+#include "phi/model/hosted_process.h"
 #include "phi/model/spec.h"
 #include "phi/model/typed_process.h"
 #include "phi/model/world.h"
@@ -66,12 +68,9 @@ class Protocol {
   // `make(ProcessId, const Setting&)` returns a node, the same each time.
   template <std::invocable<ProcessId, const Setting&> Make>
   Protocol& nodes(Make make) {
-    spec_.make_process = [make](const Setting& setting, ProcessId self) {
-      const auto on_heap = [make](const Setting& of, ProcessId id) {
-        // Not make_unique, which would need N to be movable.
-        return std::unique_ptr<N>(new N(make(id, of)));  // NOLINT(modernize-make-unique)
-      };
-      return std::make_unique<sim::TypedProcess<N>>(on_heap, setting, self);
+    make_node_ = [make](const Setting& setting, ProcessId self) {
+      // Not make_unique, which would need N to be movable.
+      return std::unique_ptr<N>(new N(make(self, setting)));  // NOLINT(modernize-make-unique)
     };
     return *this;
   }
@@ -253,8 +252,24 @@ class Protocol {
     return *this;
   }
 
+  // A node for a Host, made as it is under test. `flags` are those of a setting, such as
+  // "--option batch=8". Throws std::invalid_argument for bad ones.
+  std::shared_ptr<N> node(ProcessId self, std::size_t processes,
+                          std::string_view flags = {}) const {
+    // The node may keep a reference to its setting.
+    struct Whole {
+      sim::Spec spec;
+      Setting setting = {};
+      std::unique_ptr<N> node = {};
+    };
+    const auto whole = std::make_shared<Whole>(Whole{spec()});
+    whole->setting = sim::resolve_for_member(whole->spec, self, processes, flags);
+    whole->node = make_node_(whole->setting, self);
+    return {whole, whole->node.get()};
+  }
+
   sim::Spec spec() const {
-    if (!spec_.make_process) {
+    if (!make_node_) {
       throw std::invalid_argument(spec_.name +
                                   ": give the node a constructor (ProcessId, const Setting&), or "
                                   "call nodes()");
@@ -262,7 +277,14 @@ class Protocol {
     if (HandlesCalls<N> && spec_.operations.empty()) {
       throw std::invalid_argument(spec_.name + ": say with operation() what clients may call");
     }
-    return spec_;
+    sim::Spec spec = spec_;
+    spec.make_process = [make = make_node_](const Setting& setting, ProcessId self) {
+      return std::make_unique<sim::TypedProcess<N>>(make, setting, self);
+    };
+    spec.make_hosted = [make = make_node_](const Setting& setting, ProcessId self) {
+      return sim::make_hosted<N>(make(setting, self), setting, self);
+    };
+    return spec;
   }
 
  private:
@@ -300,6 +322,7 @@ class Protocol {
   }
 
   sim::Spec spec_;
+  typename sim::TypedProcess<N>::Factory make_node_;
 };
 
 }  // namespace phi

@@ -237,7 +237,9 @@ std::string to_flags(const Setting& setting) {
   return flags;
 }
 
-Setting parse_setting(std::string_view flags) {
+namespace {
+
+SettingRequest parse_request(std::string_view flags) {
   const std::vector<std::string_view> words = base::split(flags, " \t\r\n");
   if (words.empty()) throw SettingError("protocol", "a setting starts with a protocol");
   SettingRequest request{std::string(words[0]), {}, {}, {}};
@@ -258,7 +260,25 @@ Setting parse_setting(std::string_view flags) {
                                      base::quote(fmt::format("{} {}", words[i], value))));
     }
   }
-  return resolve(request);
+  return request;
+}
+
+}  // namespace
+
+Setting parse_setting(std::string_view flags) { return resolve(parse_request(flags)); }
+
+Setting resolve_for_member(const Spec& spec, ProcessId self, std::size_t processes,
+                           std::string_view flags) {
+  SettingRequest request = parse_request(fmt::format("{} {}", spec.name, flags));
+  if (request.processes.value_or(processes) != processes) {
+    throw SettingError("processes", fmt::format("the flags say {} processes, but the group has {}",
+                                                *request.processes, processes));
+  }
+  if (self >= processes) {
+    throw SettingError("processes", fmt::format("p{} is not among {}", self + 1, processes));
+  }
+  request.processes = processes;
+  return resolve(spec, request);
 }
 
 std::string label(const Setting& setting) {

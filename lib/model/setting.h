@@ -119,6 +119,9 @@ SettingRequest to_request(const Setting& setting);
 std::string to_flags(const Setting& setting);
 // Reads what to_flags writes, with any part after the protocol left out. Throws SettingError.
 Setting parse_setting(std::string_view flags);
+// For one real member of a group. `flags` are those that follow the protocol's name.
+Setting resolve_for_member(const Spec& spec, ProcessId self, std::size_t processes,
+                           std::string_view flags);
 
 // "phi n=3 f=1 decide=equal": for people, with only the options that are not the defaults.
 std::string label(const Setting& setting);

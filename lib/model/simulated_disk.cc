@@ -159,6 +159,16 @@ std::size_t SimulatedDisk::longest_unsynced_write() const {
   return longest;
 }
 
+std::vector<std::uint32_t> SimulatedDisk::prefixes() const {
+  std::vector<std::uint32_t> ends;
+  std::size_t end = 0;
+  for (const Change& change : changes_) {
+    end += change.kind == Change::Kind::kWrite ? change.bytes.size() : 1;
+    ends.push_back(static_cast<std::uint32_t>(end));
+  }
+  return ends;
+}
+
 std::vector<Writeback> SimulatedDisk::writebacks() const {
   std::vector<Writeback> plans = {{}};
   for (std::size_t newer = 0; newer < std::min(changes_.size(), Writeback::kFates); ++newer) {
@@ -183,6 +193,14 @@ std::vector<Writeback> SimulatedDisk::writebacks() const {
 // Only a write can arrive in part, and a change to the directory needs all those before it.
 std::vector<Fate> SimulatedDisk::fates() const {
   std::vector<Fate> result;
+  if (const auto kept = writeback().prefix()) {
+    std::uint32_t begin = 0;
+    for (const std::uint32_t end : prefixes()) {
+      result.push_back(end <= *kept ? Fate::kKeep : begin < *kept ? Fate::kCut : Fate::kLose);
+      begin = end;
+    }
+    return result;
+  }
   bool directory_is_whole = true;
   for (const Change& change : changes_) {
     Fate fate = writeback().fate(changes_.size() - 1 - result.size());
@@ -196,8 +214,9 @@ std::vector<Fate> SimulatedDisk::fates() const {
   return result;
 }
 
-std::size_t SimulatedDisk::first_part(const Change& write) const {
-  const std::size_t size = write.bytes.size();
+std::size_t SimulatedDisk::first_part(std::size_t index) const {
+  const std::size_t size = changes_[index].bytes.size();
+  if (const auto kept = writeback().prefix()) return *kept + size - prefixes()[index];
   const auto wanted = writeback().first_part();
   return wanted ? std::min<std::size_t>(*wanted, size - 1) : size / 2;
 }
@@ -209,7 +228,7 @@ void SimulatedDisk::crash() {
     std::string& stored = contents_[change.inode].stored;
     if (of_change[i] == Fate::kLose) continue;
     if (of_change[i] == Fate::kTear) grow(stored, change.offset + change.bytes.size());
-    if (of_change[i] != Fate::kKeep) change.bytes.resize(first_part(change));
+    if (of_change[i] != Fate::kKeep) change.bytes.resize(first_part(i));
     apply(change, stored_directory_, stored);
   }
   std::vector<Contents> survivors;
@@ -266,7 +285,7 @@ std::string SimulatedDisk::crash_text() const {
         fmt::format("the renaming of {} to {}", change.name, change.bytes),
         "the removal of " + change.name};
     std::string verb = of_change[i] == Fate::kLose ? "loses " : "keeps ";
-    if (of_change[i] >= Fate::kCut) verb += fmt::format("only {} of ", first_part(change));
+    if (of_change[i] >= Fate::kCut) verb += fmt::format("only {} of ", first_part(i));
     parts.push_back(verb + what[static_cast<std::size_t>(change.kind)] +
                     (of_change[i] == Fate::kTear ? ", but the full length" : ""));
   }

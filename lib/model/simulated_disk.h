@@ -41,6 +41,8 @@ class SimulatedDisk final : public Disk {
 
   std::size_t unsynced() const { return changes_.size(); }
   std::size_t longest_unsynced_write() const;
+  // For each unsynced change, the Writeback::prefix that ends with it.
+  std::vector<std::uint32_t> prefixes() const;
   // Those that searches try and that can matter to a crash now, but for the one that loses all.
   std::vector<Writeback> writebacks() const;
   // What the next crash is to do.
@@ -106,7 +108,8 @@ class SimulatedDisk final : public Disk {
             std::string_view bytes = {});
   static void apply(const Change& change, Directory& directory, std::string& contents);
   std::vector<Writeback::Fate> fates() const;
-  std::size_t first_part(const Change& write) const;
+  // Of the write with that index.
+  std::size_t first_part(std::size_t index) const;
   Byte locate(std::size_t index) const;
 
   std::vector<Contents> contents_;

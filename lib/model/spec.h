@@ -29,6 +29,8 @@ enum class Obsolete : std::uint8_t {
 
 namespace phi::sim {
 
+class HostedProcess;
+
 // A bit for each property of a protocol, by its index.
 using PropertyMask = std::uint64_t;
 inline constexpr std::size_t kMaxProperties = 63;
@@ -126,6 +128,8 @@ struct Spec {
   std::function<void(Setting&)> defaults;
   std::function<void(const Setting&)> validate;
   std::function<std::unique_ptr<AnyProcess>(const Setting&, ProcessId)> make_process;
+  // The same node, for a real process. Throws std::invalid_argument if it cannot run there.
+  std::function<std::unique_ptr<HostedProcess>(const Setting&, ProcessId)> make_hosted;
   // A coarse digest of one process, to guide fuzzing. Empty if the protocol declares none.
   std::function<std::uint64_t(const AnyProcess&)> abstract_state;
   std::vector<NodeBound> bounds;

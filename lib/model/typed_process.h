@@ -187,6 +187,9 @@ class TypedProcess final : public AnyProcess {
   void encode_output(std::size_t index, std::string& out) const override {
     phi::encode(output(index), out);
   }
+  void encode_reply(std::size_t index, std::string& out) const override {
+    if constexpr (HandlesCalls<N>) phi::encode(effects_.replies[index], out);
+  }
   void encode_replies(std::string& out) const override {
     if constexpr (HandlesCalls<N>) {
       phi::encode(effects_.replies, out);

@@ -24,6 +24,14 @@ struct Writeback {
   // Two bits for each fate, the newest lowest, and then 1 plus first_part(). With 0, all is lost.
   std::uint32_t bits = 0;
 
+  // With this bit, the others are prefix() instead. A process that is killed as it writes leaves
+  // that, which for many changes no pattern of fates can say. Searches do not try it.
+  static constexpr std::uint32_t kPrefix = 1U << 31;
+  // How many bytes of the changes arrive, in their order. One that is no write counts as a byte.
+  std::optional<std::uint32_t> prefix() const {
+    return bits >= kPrefix ? std::optional(bits - kPrefix) : std::nullopt;
+  }
+
   // Of the change that has `newer` others after it.
   Fate fate(std::size_t newer) const {
     return static_cast<Fate>(bits >> 2 * (newer < kFates ? newer : kFates - 1) & 3);

@@ -18,7 +18,10 @@ phi_library(
         "//lib/shm/tests:__pkg__",
         "//tools:__subpackages__",
     ],
-    deps = ["//lib/core"],
+    deps = [
+        "//lib/core",
+        "//lib/host",
+    ],
 )
 
 phi_library(
@@ -40,6 +43,7 @@ phi_test(
     deps = [
         ":shm",
         ":testing",
+        "//lib/host",
         "//lib/isolate:process",
     ],
 )

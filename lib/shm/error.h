@@ -21,6 +21,7 @@ class Error : public std::runtime_error {
     kFellBehind,    // the group has gone on without this member, which may rejoin()
     kNoSnapshot,    // no running member has the state that this one needs to rejoin
     kNoQuorum,      // more than f have lost their state at once; this member keeps its own
+    kEnded,         // the group has ended without this member, and no new one has formed
   };
 
   Error(Kind kind, const std::string& segment, const std::string& cause)

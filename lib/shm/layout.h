@@ -1,5 +1,6 @@
 // The format of a segment: a header, then an area for each slot. Any change here, or to the bytes
-// of a record, needs a new kVersion. docs/runtime.md has the offsets.
+// of a record, needs a new kVersion, but for a new word that older programs may leave at 0.
+// docs/formats.md has the offsets.
 #pragma once
 
 #include <algorithm>
@@ -43,15 +44,23 @@ struct Identity {
   std::size_t area_bytes() const {
     return kPageBytes + log_bytes + processes * snapshot_buffer_bytes();
   }
-  std::size_t segment_bytes() const { return kPageBytes + processes * area_bytes(); }
+  std::size_t area_offset(std::size_t slot) const { return kPageBytes + slot * area_bytes(); }
+  std::size_t segment_bytes() const { return area_offset(processes); }
 };
 
 struct Header {
   Identity identity;
   // Notified after anything is published.
   alignas(kApart) Notifier notifier;
-  // Counts requests for snapshots and their answers, only so that sleepers wake for them.
-  alignas(kApart) Word transfer_calls;
+  // Counts what sleepers must wake for besides messages, such as requests for snapshots.
+  alignas(kApart) Word wake_calls;
+  // Not 0 if the last group of this name had ended before all its members came.
+  alignas(kApart) Word follows_unfinished;
+
+  void wake_all() {
+    ++wake_calls;
+    notifier.notify();
+  }
 };
 
 // The first page of an area. Only the owner of the slot writes it, and it outlives the owner.

@@ -21,7 +21,7 @@ std::uint64_t system_seed() {
 
 }  // namespace
 
-Link::Link(Segment segment, const Options& options)
+Link::Link(Segment segment, const Options& options, ReadFrom from)
     : segment_(std::move(segment)),
       grace_(options.grace),
       writer_(own(), segment_.log(self())),
@@ -29,13 +29,13 @@ Link::Link(Segment segment, const Options& options)
               std::clamp<nanoseconds>(grace_, milliseconds(1), milliseconds(100))),
       // Members that are given one seed must still flip different coins.
       coins_((options.seed ? *options.seed : system_seed()) * kMaxProcesses + self()) {
-  open_readers();
+  open_readers(from);
 }
 
-void Link::open_readers() {
+void Link::open_readers(ReadFrom from) {
   readers_.clear();
   for (const ProcessId p : segment_.others()) {
-    readers_.emplace_back(segment_.control(p), segment_.log(p), own().cursors[p], self());
+    readers_.emplace_back(segment_.control(p), segment_.log(p), own().cursors[p], self(), from);
   }
 }
 
@@ -75,11 +75,16 @@ bool Link::is_awaited(ProcessId reader, std::uint64_t position) const {
   return theirs.lives == 0 || segment_.is_attached(reader);
 }
 
-std::optional<Envelope> Link::receive(Window window) {
+template <bool kMayLose>
+std::optional<Envelope> Link::next(Window window) {
   for (std::size_t left = readers_.size(); left > 0; --left) {
     const std::size_t index = turn_ < readers_.size() ? turn_ : 0;
     turn_ = index + 1;
-    const RingReader::Result result = readers_[index].next(window);
+    RingReader::Result result = readers_[index].next(window);
+    for (; kMayLose && result == RingReader::Result::kOvertaken;
+         result = readers_[index].next(window)) {
+      readers_[index].skip_to_oldest();
+    }
     if (result == RingReader::Result::kNothing) continue;
     const ProcessId writer(index < self() ? index : index + 1);
     if (result != RingReader::Result::kMessage) refuse(result, writer, window);
@@ -87,6 +92,10 @@ std::optional<Envelope> Link::receive(Window window) {
   }
   return std::nullopt;
 }
+
+std::optional<Envelope> Link::receive(Window window) { return next<false>(window); }
+
+std::optional<Envelope> Link::receive_what_is_left() { return next<true>({0, 1}); }
 
 void Link::skip_to(std::uint64_t instance) {
   for (RingReader& reader : readers_) reader.next({instance, instance});
@@ -104,7 +113,7 @@ void Link::refuse(RingReader::Result result, ProcessId writer, Window window) co
 }
 
 std::uint64_t Link::news() const {
-  std::uint64_t words = segment_.header().transfer_calls - calls_seen_;
+  std::uint64_t words = segment_.header().wake_calls - calls_seen_;
   for (const RingReader& reader : readers_) words += reader.news();
   return words;
 }
@@ -139,7 +148,7 @@ void Link::wait(std::uint64_t instance, Clock::time_point deadline) {
                     ", which can no longer finish");
   }
   waiter_.wait(segment_.header().notifier, [this] { return news(); }, deadline);
-  calls_seen_ = segment_.header().transfer_calls;
+  calls_seen_ = segment_.header().wake_calls;
 }
 
 bool Link::can_start_at_the_beginning() const {

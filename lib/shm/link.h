@@ -28,7 +28,7 @@ struct Envelope {
 
 class Link {
  public:
-  Link(Segment segment, const Options& options);
+  Link(Segment segment, const Options& options, ReadFrom from = ReadFrom::kOldest);
 
   const Segment& segment() const { return segment_; }
   ProcessId self() const { return segment_.self(); }
@@ -48,6 +48,8 @@ class Link {
   // The next message of an instance in the window, from each writer in order. Earlier instances
   // are dropped, and later ones stay in their logs.
   std::optional<Envelope> receive(Window window);
+  // The same for instance 0, but what has been overwritten is merely lost.
+  std::optional<Envelope> receive_what_is_left();
   // Drops all that is before `instance`.
   void skip_to(std::uint64_t instance);
   // Has the next receive() look at this writer first.
@@ -78,7 +80,9 @@ class Link {
 
  private:
   Control& own() const { return segment_.control(self()); }
-  void open_readers();
+  void open_readers(ReadFrom from = ReadFrom::kOldest);
+  template <bool kMayLose>
+  std::optional<Envelope> next(Window window);
   bool make_room();
   bool is_awaited(ProcessId reader, std::uint64_t position) const;
   std::uint64_t news() const;
@@ -92,7 +96,7 @@ class Link {
   std::vector<RingReader> readers_;
   std::size_t turn_ = 0;
   std::optional<Clock::time_point> blocked_since_;
-  // The segment's `transfer_calls` when wait() last returned.
+  // The segment's `wake_calls` when wait() last returned.
   std::uint64_t calls_seen_ = 0;
   Waiter waiter_;
   std::mt19937_64 coins_;

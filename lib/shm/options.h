@@ -28,6 +28,10 @@ struct Options {
   // For the coins. By default it comes from the operating system.
   std::optional<std::uint64_t> seed = {};
   std::string directory = kDefaultDirectory;
+  // Set this wherever a name is used again. The group then ends once nobody is attached, so a new
+  // run never gets what an old one decided. A member waits up to `grace` for latecomers as it
+  // leaves, and one that is later still gets Error::Kind::kEnded.
+  bool ends_when_empty = false;
 };
 
 }  // namespace phi::shm

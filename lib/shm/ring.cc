@@ -124,10 +124,20 @@ bool RingWriter::release(std::uint64_t position) {
 }
 
 RingReader::RingReader(const Control& writer, std::span<const Word> log, Word& cursor,
-                       ProcessId self)
+                       ProcessId self, ReadFrom from)
     : writer_(&writer), log_(log), shown_cursor_(&cursor), self_(self) {
+  if (from == ReadFrom::kCursor) {
+    cursor_ = cursor.load(kAcquire);
+    return;
+  }
   move_to(writer.tail.load(kAcquire));
   whole_from_ = writer.lost.load(kAcquire);
+}
+
+void RingReader::skip_to_oldest() {
+  move_to(writer_->tail.load(kAcquire));
+  whole_from_ = 0;
+  opened_ = false;
 }
 
 void RingReader::move_to(std::uint64_t position) {
@@ -148,7 +158,10 @@ RingReader::Result RingReader::next(Window window) {
                         (frame.to() == RingWriter::kToAll || frame.to() == self_);
     if (wanted) {
       // This also drops the start of a message whose writer died before its end.
-      if ((frame.word & Frame::kOpens) != 0) message_.clear();
+      if ((frame.word & Frame::kOpens) != 0) {
+        message_.clear();
+        opened_ = true;
+      }
       const auto to_end = log_.subspan((cursor_ + kRecordHeadWords) & (log_.size() - 1));
       const std::size_t unwrapped = std::min(frame.bytes(), to_end.size_bytes());
       load_bytes(to_end, unwrapped, message_);
@@ -167,7 +180,7 @@ RingReader::Result RingReader::next(Window window) {
       return Result::kNothing;
     }
     move_to(cursor_ + frame.record_words());
-    if (wanted && (frame.word & Frame::kCloses) != 0) return Result::kMessage;
+    if (wanted && (frame.word & Frame::kCloses) != 0 && opened_) return Result::kMessage;
   }
   head_ = writer_->head.load(kAcquire);
   return Result::kOvertaken;

@@ -24,6 +24,9 @@ struct Window {
   std::uint64_t end = 0;
 };
 
+// Where a new reader begins: at the oldest record, or where the slot's last owner stopped.
+enum class ReadFrom : std::uint8_t { kOldest, kCursor };
+
 void store_bytes(std::string_view bytes, std::span<Word> words);
 // Appends `size` bytes to `out`.
 void load_bytes(std::span<const Word> words, std::size_t size, std::string& out);
@@ -62,12 +65,15 @@ class RingReader {
  public:
   enum class Result : std::uint8_t { kMessage, kNothing, kOvertaken, kDamaged };
 
-  // Starts at the oldest record, and tells the writer how far it is through `cursor`.
-  RingReader(const Control& writer, std::span<const Word> log, Word& cursor, ProcessId self);
+  // Tells the writer how far it is through `cursor`.
+  RingReader(const Control& writer, std::span<const Word> log, Word& cursor, ProcessId self,
+             ReadFrom from = ReadFrom::kOldest);
 
   // Finds the next message to this process. It skips instances before the window, stops short of
   // those after it, and is overtaken only if it may have missed one that is not before it.
   Result next(Window window);
+  // After kOvertaken, for a reader that can do without what it has missed.
+  void skip_to_oldest();
   // Valid after kMessage, until the next call.
   std::string_view message() const { return message_; }
   // The words published since next() last found nothing.
@@ -85,6 +91,8 @@ class RingReader {
   // No record is missing from this instance on.
   std::uint64_t whole_from_ = 0;
   std::string message_;
+  // It has read the first record of `message_`.
+  bool opened_ = false;
 };
 
 }  // namespace phi::shm::detail

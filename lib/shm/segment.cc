@@ -62,14 +62,19 @@ Identity identity_of(const Options& options, const std::type_info& node,
                      std::string_view arguments) {
   const Group group = group_of(options);
   if (options.slot) group.member(*options.slot);
+  return identity_of(options, group.faults(), node, arguments);
+}
+
+Identity identity_of(const Options& options, std::size_t faults, const std::type_info& node,
+                     std::string_view arguments) {
   if (!std::has_single_bit(options.log_bytes) || options.log_bytes < kMinLogBytes ||
       options.log_bytes > kMaxLogBytes) {
     throw std::invalid_argument("log_bytes is a power of two from 4 KiB to 1 GiB");
   }
   if (options.grace.count() < 0) throw std::invalid_argument("the grace period is negative");
   Identity identity;
-  identity.processes = static_cast<std::uint16_t>(group.processes());
-  identity.faults = static_cast<std::uint16_t>(group.faults());
+  identity.processes = static_cast<std::uint16_t>(options.processes);
+  identity.faults = static_cast<std::uint16_t>(faults);
   identity.log_bytes = options.log_bytes;
   identity.protocol = fnv1a(std::string(node.name()) + '\0' + std::string(arguments));
   readable_name(node).copy(identity.label.data(), identity.label.size() - 1);
@@ -83,24 +88,43 @@ Segment::Segment(File file)
       memory_(file_.map()) {}
 
 Segment Segment::attach(const Options& options, const Identity& identity) {
+  Segment segment = find_or_found(options, identity);
+  if (!options.ends_when_empty) return segment;
+  const std::size_t quorum = std::size_t{identity.processes} - identity.faults;
+  if (segment.header().follows_unfinished != 0 && !segment.await_members(quorum, options.grace)) {
+    throw Error(Error::Kind::kEnded, segment.path(),
+                "the group has ended without this member, and too few others have come to make a "
+                "new one. If this is a new run, start its members again");
+  }
+  segment.lingers_ = options.grace;
+  return segment;
+}
+
+Segment Segment::find_or_found(const Options& options, const Identity& identity) {
   const std::string path = segment_path(options.directory, options.name);
   const Clock::time_point deadline =
       after(std::max<std::chrono::nanoseconds>(options.grace, std::chrono::seconds(5)));
+  bool follows_unfinished = false;
   for (;;) {
     std::optional<File> found = File::open(path);
     if (!found) {
       Segment fresh(File::create(path, identity));
       fresh.file_.lock(kPresenceLock, File::Lock::kShared);
       fresh.claim(options.slot);
+      if (follows_unfinished) fresh.header().follows_unfinished = 1;
       if (fresh.file_.publish()) return fresh;
       continue;
     }
     Segment segment(*std::move(found));
-    if (segment.remove_if_ended()) continue;
+    if (segment.remove_if_ended(options.ends_when_empty)) {
+      follows_unfinished = follows_unfinished || segment.is_unfinished();
+      continue;
+    }
     if (segment.file_.lock(kPresenceLock, File::Lock::kShared)) {
       if (!segment.file_.is_published()) continue;
       check_setting(path, segment.identity_, identity);
       segment.claim(options.slot);
+      if (follows_unfinished) segment.header().follows_unfinished = 1;
       return segment;
     }
     // Nobody is attached, and another process is finding out whether the group has ended.
@@ -119,6 +143,7 @@ Segment Segment::attach(const File& unnamed, ProcessId slot) {
 
 Segment::~Segment() {
   if (memory_ == nullptr || owner_ != getpid()) return;
+  if (lingers_.count() > 0 && is_unfinished()) await_members(identity_.processes, lingers_);
   try {
     file_.lock(slot_lock(self_), File::Lock::kNone);
     // First let go, or two that leave together would each see the other and keep the segment.
@@ -129,16 +154,29 @@ Segment::~Segment() {
   }
 }
 
-bool Segment::remove_if_ended() const {
+bool Segment::remove_if_ended(bool even_unfinished) const {
   if (!file_.lock(kPresenceLock, File::Lock::kExclusive)) return false;
-  bool has_output = false;
-  bool all_used = true;
-  for (const ProcessId p : all()) {
-    has_output = has_output || control(p).has_output != 0;
-    all_used = all_used && control(p).lives != 0;
-  }
-  if (has_output && !all_used) return false;
+  if (!even_unfinished && is_unfinished()) return false;
   file_.unpublish();
+  return true;
+}
+
+std::size_t Segment::slots_used() const {
+  std::size_t used = 0;
+  for (const ProcessId p : all()) used += control(p).lives != 0 ? 1U : 0U;
+  return used;
+}
+
+bool Segment::is_unfinished() const {
+  return slots_used() < identity_.processes &&
+         std::ranges::any_of(all(), [&](ProcessId p) { return control(p).has_output != 0; });
+}
+
+bool Segment::await_members(std::size_t count, std::chrono::nanoseconds patience) const {
+  for (const Clock::time_point deadline = after(patience); slots_used() < count;) {
+    if (Clock::now() >= deadline) return false;
+    std::this_thread::sleep_for(std::chrono::microseconds(200));
+  }
   return true;
 }
 

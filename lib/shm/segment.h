@@ -3,10 +3,15 @@
 // A group has ended when nobody is attached, and either every slot has been used or nothing has
 // been output. Until then it is kept for the members that are still to come. The last to leave an
 // ended group removes its segment; if that one was killed, the next to come does.
+//
+// With Options::ends_when_empty, one that finds a segment kept like that cannot tell whether it is
+// a latecomer or the first of a new run. It founds a new group, and goes on only if a quorum joins
+// that. There are f latecomers at most, so they never make one.
 #pragma once
 
 #include <sys/types.h>
 
+#include <chrono>
 #include <cstddef>
 #include <memory>
 #include <optional>
@@ -27,6 +32,9 @@ Group group_of(const Options& options);
 // `arguments` are the bytes of what the node is made from, besides its id and group.
 Identity identity_of(const Options& options, const std::type_info& node,
                      std::string_view arguments = {});
+// The same for a group of any size, which the caller has checked.
+Identity identity_of(const Options& options, std::size_t faults, const std::type_info& node,
+                     std::string_view arguments);
 
 class Segment {
  public:
@@ -62,7 +70,13 @@ class Segment {
   std::span<Word> words(ProcessId p, std::size_t offset, std::size_t bytes) const {
     return {reinterpret_cast<Word*>(area(p) + kPageBytes + offset), bytes / sizeof(Word)};
   }
-  bool remove_if_ended() const;
+  static Segment find_or_found(const Options& options, const Identity& identity);
+  bool remove_if_ended(bool even_unfinished = false) const;
+  std::size_t slots_used() const;
+  // Whether it has output something, and some member has yet to come.
+  bool is_unfinished() const;
+  // False if `patience` runs out first.
+  bool await_members(std::size_t count, std::chrono::nanoseconds patience) const;
   void claim(std::optional<ProcessId> slot);
 
   File file_;
@@ -72,6 +86,8 @@ class Segment {
   ProcessId self_;
   // The process that claimed the slot, if any has. A child that it forks must not release it.
   pid_t owner_ = 0;
+  // How long it waits for latecomers as it leaves.
+  std::chrono::nanoseconds lingers_{0};
 };
 
 }  // namespace phi::shm::detail

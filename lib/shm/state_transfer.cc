@@ -62,7 +62,7 @@ void StateTransfer::serve(std::optional<std::uint64_t> instance,
     store_bytes(snapshot.substr(request.piece() * room, room), buffer.subspan(kPiece));
     buffer[kTotalBytes] = snapshot.size();
     buffer[kAnswered] = request.word;
-    call();
+    segment_.header().wake_all();
   }
 }
 
@@ -134,12 +134,7 @@ void StateTransfer::ask_next_donor() {
 void StateTransfer::ask(std::uint64_t request) {
   segment_.control(segment_.self()).request = request;
   due_ = after(patience_);
-  call();
-}
-
-void StateTransfer::call() const {
-  ++segment_.header().transfer_calls;
-  segment_.header().notifier.notify();
+  segment_.header().wake_all();
 }
 
 }  // namespace phi::shm::detail

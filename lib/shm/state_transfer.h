@@ -42,7 +42,6 @@ class StateTransfer {
 
   void ask_next_donor();
   void ask(std::uint64_t request);
-  void call() const;
 
   const Segment& segment_;
   std::chrono::nanoseconds patience_;

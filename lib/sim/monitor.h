@@ -63,6 +63,11 @@ class Monitor {
   void after_step(GlobalState& global_state, std::size_t steps);
   // At a quiet moment of the fair suffix.
   void note_progress(GlobalState& global_state, std::size_t steps);
+  // The same question at any moment, which leaves no mark.
+  bool shows_progress(GlobalState& global_state, std::size_t steps) {
+    const PropertyMask awaited = eventually_ & open();
+    return evaluate(awaited, global_state, steps) == awaited;
+  }
   struct Moment {
     std::uint64_t round;
     std::size_t steps;

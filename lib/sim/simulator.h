@@ -58,6 +58,8 @@ class Simulator {
   PropertyMask conclude();
   // Leaves that out from now on, for a caller that confirms its last result in some other way.
   void trust_patience(bool trust) { trusts_patience_ = trust; }
+  // Whether all the `eventually` properties that are watched are true just now.
+  bool shows_progress() { return monitor_.shows_progress(state_.global, steps_.size()); }
   // Takes the steps of another simulator's run from the start, and calls `before` ahead of each.
   void retrace(const Simulator& other, const std::function<void(const Step&)>& before);
 

@@ -94,6 +94,10 @@ TEST(Disk, ACrashGivesEachUnsyncedChangeItsFate) {
   EXPECT_EQ(output_of("restart p1"), "");
   EXPECT_EQ(output_of("writeback p1 keep\nrestart p1"), "abcdefgh");
   EXPECT_EQ(output_of("writeback p1 keep lose\nrestart p1"), "abcd");
+  EXPECT_EQ(output_of("writeback p1 first 1\nrestart p1"), "");
+  EXPECT_EQ(output_of("writeback p1 first 3\nrestart p1"), "ab");
+  EXPECT_EQ(output_of("writeback p1 first 8\nrestart p1"), "abcdefg");
+  EXPECT_EQ(output_of("writeback p1 first 99\nrestart p1"), "abcdefgh");
   EXPECT_EQ(output_of("writeback p1 keep cut\nrestart p1"), "abcdef");
   EXPECT_EQ(output_of("writeback p1 keep tear at 1\nrestart p1"), "abcde\0\0\0"s);
   EXPECT_EQ(output_of("writeback p1 keep lose keep\nrestart p1"), "\0\0\0\0efgh"s);

@@ -55,6 +55,7 @@ subcommand(
         "list.cc",
         "replay.cc",
         "report.cc",
+        "run.cc",
         "shrink.cc",
         "status.cc",
         "triage.cc",
@@ -80,6 +81,7 @@ subcommand(
         "//tools/console",
         "//tools/explore",
         "//tools/report",
+        "//tools/run",
         "//tools/third_party:fmt",
     ],
 )
@@ -102,7 +104,6 @@ phi_library(
 subcommand(
     name = "builtin_subcommands",
     srcs = [
-        "run.cc",
         "segments.cc",
         "suite.cc",
     ],
@@ -112,7 +113,7 @@ subcommand(
         "//lib/shm",
         "//lib/trace",
         "//tools/console",
-        "//tools/run",
+        "//tools/run:consensus",
         "//tools/suite",
         "//tools/third_party:fmt",
     ],

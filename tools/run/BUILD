@@ -8,24 +8,34 @@ package(
 # What `phi run` does.
 phi_library(
     name = "run",
-    srcs = [
-        "journal.cc",
-        "judge.cc",
-        "member.cc",
-        "protocols.cc",
-        "run.cc",
-        "witness.cc",
-    ],
-    hdrs = [
-        "journal.h",
-        "judge.h",
-        "member.h",
-        "protocols.h",
-        "run.h",
-        "scenario.h",
-        "witness.h",
-    ],
+    srcs = glob(
+        ["*.cc"],
+        exclude = ["*_test.cc"],
+    ),
+    hdrs = glob(["*.h"]),
     deps = [
+        "//lib/base",
+        "//lib/core",
+        "//lib/host",
+        "//lib/isolate",
+        "//lib/isolate:process",
+        "//lib/model",
+        "//lib/shm",
+        "//lib/sim:simulator",
+        "//lib/trace",
+        "//tools/third_party:fmt",
+    ],
+)
+
+phi_library(
+    name = "consensus",
+    srcs = glob(
+        ["consensus/*.cc"],
+        exclude = ["consensus/*_test.cc"],
+    ),
+    hdrs = glob(["consensus/*.h"]),
+    deps = [
+        ":run",
         "//fuzz/zoo/coin",
         "//fuzz/zoo/lattice",
         "//fuzz/zoo/phi",
@@ -36,25 +46,50 @@ phi_library(
         "//lib/phi",
         "//lib/shm",
         "//lib/sim:simulator",
-        "//lib/trace",
         "//tools/third_party:fmt",
     ],
+    alwayslink = True,
 )
 
 phi_test(
     name = "run_test",
     timeout = "moderate",
-    srcs = ["run_test.cc"],
+    srcs = glob(["**/*_test.cc"]),
     deps = [
+        ":consensus",
         ":run",
+        "//fuzz/zoo",
+        "//lib:protocol",
+        "//lib/isolate",
         "//lib/isolate:process",
         "//lib/trace",
     ],
 )
 
 phi_binary(
+    name = "store_soak",
+    srcs = ["soak/store.cc"],
+    deps = [
+        ":run",
+        "//fuzz/zoo/kv",
+        "//lib/base",
+        "//lib/trace",
+        "//tools/third_party:fmt",
+    ],
+)
+
+sh_test(
+    name = "store_soak_test",
+    size = "small",
+    timeout = "moderate",
+    srcs = ["soak/store_test.sh"],
+    args = ["$(location :store_soak)"],
+    data = [":store_soak"],
+)
+
+phi_binary(
     name = "soak",
-    srcs = ["soak.cc"],
+    srcs = ["soak/consensus.cc"],
     deps = [
         "//lib/isolate:process",
         "//lib/phi",
@@ -67,7 +102,7 @@ sh_test(
     name = "soak_test",
     size = "small",
     timeout = "moderate",
-    srcs = ["soak_test.sh"],
+    srcs = ["soak/consensus_test.sh"],
     args = ["$(location :soak)"],
     data = [":soak"],
 )

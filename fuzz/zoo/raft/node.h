@@ -26,6 +26,7 @@ class Node {
     int term;
     std::optional<ProcessId> vote;
     Log log;
+    PHI_FIELDS(term, vote, log)
   };
 
   Node(ProcessId self, const Setting& setting);

@@ -2,8 +2,11 @@
 
 #include <gtest/gtest.h>
 
+#include <array>
+#include <future>
 #include <optional>
 #include <string>
+#include <thread>
 
 #include "phi/core/text.h"
 #include "phi/phi/coin.h"
@@ -41,6 +44,52 @@ TEST_F(ConsensusTest, AMemberThatComesAfterTheOthersHaveLeftLearnsTheDecision) {
   }
   EXPECT_EQ(to_text(Member(base_).propose("late"), 3), R"(("a0", "b0", ⊥))");
   EXPECT_FALSE(std::filesystem::exists(path()));
+}
+
+class EndsWhenEmptyTest : public ConsensusTest {
+ protected:
+  EndsWhenEmptyTest() { base_.ends_when_empty = true; }
+
+  void let_two_decide_and_leave() const {
+    Member one(slot(0, kNoWait));
+    Member other(slot(1, kNoWait));
+    EXPECT_EQ(agree(one, other), R"(("a0", "b0", ⊥))");
+  }
+  std::future<std::string> propose_apart(const std::string& wish) const {
+    return std::async(std::launch::async,
+                      [=, this] { return to_text(Member(base_).propose(wish), 3); });
+  }
+};
+
+TEST_F(EndsWhenEmptyTest, ANewRunNeverGetsTheOldDecision) {
+  for (int run = 0; run < 20; ++run) {
+    let_two_decide_and_leave();
+    std::array decisions = {propose_apart("new"), propose_apart("new"), propose_apart("new")};
+    const std::string first = decisions[0].get();
+    EXPECT_EQ(first.find("a0"), std::string::npos);
+    EXPECT_EQ(decisions[1].get(), first);
+    EXPECT_EQ(decisions[2].get(), first);
+    EXPECT_FALSE(std::filesystem::exists(path()));
+  }
+}
+
+TEST_F(EndsWhenEmptyTest, ALatecomerIsRefusedOnceTheOthersHaveGone) {
+  let_two_decide_and_leave();
+  EXPECT_TRUE(fails(kEnded, "has ended without this member", [&] { Member{slot(2, kNoWait)}; }));
+  EXPECT_FALSE(std::filesystem::exists(path()));
+  let_two_decide_and_leave();
+}
+
+TEST_F(EndsWhenEmptyTest, MembersWaitForALatecomerAsTheyLeave) {
+  std::promise<void> decided;
+  const std::jthread two([&] {
+    Member one(base_);
+    Member other(base_);
+    agree(one, other);
+    decided.set_value();
+  });
+  decided.get_future().wait();
+  EXPECT_EQ(propose_apart("late").get(), R"(("a0", "b0", ⊥))");
 }
 
 TEST_F(ConsensusTest, AMinorityDecidesNothing) {

@@ -1,6 +1,7 @@
 // `sync p1`: the oldest pending sync of the process completes; `sync p1 2`: the second oldest.
 // `sync-error p1`: it fails instead.
 // `writeback p1 keep lose tear`: the fates that p1's next crash gives its last unsynced changes.
+// `writeback p1 first 40`: that crash keeps the first 40 bytes of all of them instead.
 // `corrupt p1 17`: a bit flips in that byte of what p1 has stored.
 
 #include <algorithm>
@@ -123,6 +124,7 @@ class PlanWriteback : public StepKind {
 
   std::string argument(const Spec&, const Step& step) const override {
     const Writeback plan{step.number};
+    if (const auto bytes = plan.prefix()) return "first " + std::to_string(*bytes);
     std::size_t fates = Writeback::kFates;
     while (fates > 1 && plan.fate(fates - 1) == plan.fate(fates - 2)) --fates;
     std::vector<std::string> words;
@@ -134,6 +136,11 @@ class PlanWriteback : public StepKind {
     std::uint32_t fates = 0;
     std::size_t count = 0;
     std::string_view word = words.next();
+    if (word == "first") {
+      const auto bytes = words.optional_number("a number of bytes", 1, Writeback::kPrefix - 1);
+      if (!bytes) WordReader::expected("a number of bytes", "");
+      return Writeback::kPrefix + *bytes;
+    }
     for (; count == 0 || (!word.empty() && word != "at"); word = words.next()) {
       const auto fate =
           static_cast<std::uint32_t>(std::ranges::find(kFates, word) - kFates.begin());

@@ -4,8 +4,10 @@
 #include <sys/socket.h>
 #include <unistd.h>
 
+#include <algorithm>
 #include <array>
 #include <cerrno>
+#include <chrono>
 #include <cstring>
 #include <system_error>
 
@@ -93,14 +95,19 @@ std::optional<shm::detail::Envelope> SocketLink::receive(shm::detail::Window win
   return std::nullopt;
 }
 
-void SocketLink::wait() {
+void SocketLink::wait(shm::detail::Clock::time_point deadline) {
   std::array<pollfd, kMaxProcesses> watched;
   for (std::size_t i = 0; i < peers_.size(); ++i) {
     const Peer& peer = peers_[i];
     const int events = (peer.early ? 0 : POLLIN) | (peer.out.empty() ? 0 : POLLOUT);
     watched[i] = {peer.socket, static_cast<short>(events), 0};
   }
-  moved(poll(watched.data(), peers_.size(), -1), "poll");
+  const std::int64_t left =
+      std::max<std::int64_t>(std::chrono::nanoseconds(deadline - shm::detail::Clock::now()).count(), 0);
+  const timespec timeout{left / std::nano::den, left % std::nano::den};
+  moved(ppoll(watched.data(), peers_.size(), deadline == shm::detail::kNever ? nullptr : &timeout,
+              nullptr),
+        "poll");
   std::array<char, 1 << 16> buffer;
   for (std::size_t i = 0; i < peers_.size(); ++i) {
     if ((watched[i].revents & POLLIN) == 0) continue;

@@ -41,7 +41,7 @@ class SocketLink {
   bool flush();
   std::optional<shm::detail::Envelope> receive(shm::detail::Window window);
   void skip_to(std::uint64_t instance) { receive({instance, instance}); }
-  void wait();
+  void wait(shm::detail::Clock::time_point deadline = shm::detail::kNever);
   std::size_t flip(std::size_t sides) { return coins_() % sides; }
 
  private:

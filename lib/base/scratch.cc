@@ -1,4 +1,4 @@
-#include "fuzz/campaign/scratch.h"
+#include "phi/base/scratch.h"
 
 #include <fcntl.h>
 #include <sys/file.h>
@@ -11,13 +11,13 @@
 
 #include "phi/base/files.h"
 
-namespace phi::campaign {
+namespace phi::base {
 namespace {
 
 namespace fs = std::filesystem;
 
 // Not the first release's prefix, since that release removes any such folder that is not locked.
-constexpr std::string_view kScratchPrefix = "phi-campaign-slice-";
+constexpr std::string_view kScratchPrefix = "phi-scratch-";
 constexpr std::string_view kLockExtension = ".lock";
 
 fs::path lock_file_of(fs::path folder) { return folder += kLockExtension; }
@@ -37,7 +37,7 @@ void remove_abandoned(const fs::path& parent) {
         file.extension() != kLockExtension) {
       continue;
     }
-    const base::Descriptor lock(open(file.c_str(), O_RDWR | O_NOFOLLOW | O_NONBLOCK | O_CLOEXEC));
+    const Descriptor lock(open(file.c_str(), O_RDWR | O_NOFOLLOW | O_NONBLOCK | O_CLOEXEC));
     struct stat status{};
     if (fstat(lock.get(), &status) == 0 && status.st_uid == geteuid() &&
         flock(lock.get(), LOCK_EX | LOCK_NB) == 0) {
@@ -54,16 +54,16 @@ Scratch::Scratch() {
   // Until it is locked, a new file looks abandoned to others.
   do {
     std::string name = lock_file_of(parent / kScratchPrefix += "XXXXXX");
-    lock_ = base::Descriptor(
+    lock_ = Descriptor(
         mkostemps(name.data(), static_cast<int>(kLockExtension.size()), O_CLOEXEC));
-    if (lock_.get() < 0) base::fail_to("make a folder in", parent, errno);
+    if (lock_.get() < 0) fail_to("make a folder in", parent, errno);
     path_ = fs::path(name).replace_extension();
     while (flock(lock_.get(), LOCK_EX) != 0 && errno == EINTR) {
     }
   } while (!fs::exists(lock_file_of(path_)));
-  if (mkdir(path_.c_str(), 0700) != 0) base::fail_to("make a folder in", parent, errno);
+  if (mkdir(path_.c_str(), 0700) != 0) fail_to("make a folder in", parent, errno);
 }
 
 Scratch::~Scratch() { remove_scratch(path_); }
 
-}  // namespace phi::campaign
+}  // namespace phi::base

@@ -1,4 +1,4 @@
-#include "tools/run/journal.h"
+#include "tools/run/consensus/journal.h"
 
 #include <algorithm>
 

@@ -13,14 +13,16 @@ namespace phi::run {
 
 class Scenario {
  public:
-  Scenario(const Group& group, std::uint64_t instances, std::size_t kills, std::uint64_t seed)
+  // The kills fall in the first `kill_span` instances.
+  Scenario(const Group& group, std::uint64_t instances, std::size_t kills, std::uint64_t kill_span,
+           std::uint64_t seed)
       : group_(group), instances_(instances), seed_(seed), last_(group.processes(), instances) {
     base::Random random(seed);
     ProcessSet spared = all();
     for (std::size_t i = 0; i < kills; ++i) {
       const ProcessId victim = random.member(spared);
       spared.erase(victim);
-      last_[victim] = random.below(instances);
+      last_[victim] = random.below(kill_span);
     }
   }
 

@@ -11,7 +11,7 @@
 #include "phi/isolate/process.h"
 #include "phi/trace/explain.h"
 #include "phi/trace/replay.h"
-#include "tools/run/journal.h"
+#include "tools/run/consensus/journal.h"
 
 namespace phi::run {
 namespace {
@@ -19,7 +19,7 @@ namespace {
 Summary run_checked(const std::string& flags, std::uint64_t instances, std::size_t kills = 0,
                     std::uint64_t seed = 1) {
   return run(sim::parse_setting(flags),
-             {.instances = instances, .kills = kills, .seed = seed, .cross_check = true});
+             {.instances = instances, .kills = kills, .seed = seed});
 }
 
 bool has_children() { return waitpid(-1, nullptr, WNOHANG) != -1; }
@@ -28,8 +28,14 @@ TEST(Run, PhiCoinDecidesEveryInstanceThroughKills) {
   const Summary summary = run_checked("phi-coin --processes 5", 1500, 2);
   EXPECT_EQ(summary.decided, 1500);
   EXPECT_EQ(summary.killed, 2);
-  EXPECT_EQ(summary.disagreed + summary.invalid + summary.stuck + summary.findings.size(), 0);
+  EXPECT_TRUE(summary.violated.empty());
   EXPECT_FALSE(has_children());
+}
+
+TEST(Run, EndsAfterItsSecondsButNotBeforeItsKills) {
+  const Summary summary = run(sim::parse_setting("phi-coin"), {.seconds = 1e-6, .kills = 1});
+  EXPECT_EQ(summary.killed, 1);
+  EXPECT_EQ(summary.decided, summary.instances);
 }
 
 TEST(Run, LatticeOutputsFormAChain) {
@@ -50,7 +56,7 @@ TEST(Run, EveryReadingOfPhiComesToRestAndReplays) {
         const Summary summary = run_checked(flags, instances, 2, ++seed);
         EXPECT_EQ(summary.decided + summary.stuck, instances);
         EXPECT_EQ(summary.killed, 2);
-        EXPECT_EQ(summary.invalid, 0);
+        EXPECT_FALSE(summary.violated.contains("validity"));
       }
     }
   }
@@ -65,8 +71,7 @@ TEST(Run, AFailingInstanceIsATraceWithTheSameViolation) {
     const Summary summary = run(sim::parse_setting(flags), {.instances = 800});
     const auto finding = std::ranges::find(summary.findings, property, &FailedInstance::property);
     ASSERT_NE(finding, summary.findings.end()) << flags;
-    ASSERT_TRUE(finding->trace) << finding->problem;
-    const sim::Trace saved = sim::parse_trace(sim::write_trace(*finding->trace), "saved");
+    const sim::Trace saved = sim::parse_trace(sim::write_trace(finding->trace), "saved");
     EXPECT_NE(sim::replay(saved).find(property), nullptr);
   }
 }
@@ -104,38 +109,6 @@ TEST(Run, LeavesNothingWhenItIsKilled) {
 TEST(Run, RefusesWhatCannotBeRun) {
   EXPECT_THROW(run_checked("phi-coin", 0), std::invalid_argument);
   EXPECT_THROW(run_checked("phi-coin", 10, 2), std::invalid_argument);
-  EXPECT_THROW(runnable("raft"), std::invalid_argument);
-}
-
-class JudgeTest : public testing::Test {
- protected:
-  std::optional<View<int>> view(std::uint64_t bits, int error = 0) const {
-    View<int> decision;
-    for (const ProcessId p : ProcessSet::from_bits(bits)) {
-      decision.insert(p, scenario_.input(0, p) + error);
-    }
-    return decision;
-  }
-  Failures of(Runnable::Promise promise, std::optional<View<int>> victim,
-              std::optional<View<int>> survivors) const {
-    Decisions decisions(3, survivors);
-    decisions[scenario_.crashed(0).front()] = victim;
-    return judge(scenario_, 0, promise, decisions);
-  }
-
-  Scenario scenario_{Group(3, 1), 1, 1, 7};
-};
-
-TEST_F(JudgeTest, SeesEachKindOfFailure) {
-  using enum Runnable::Promise;
-  EXPECT_EQ(of(kUniformAgreement, std::nullopt, view(0b011)), Failures());
-  EXPECT_EQ(of(kUniformAgreement, view(0b111), view(0b011)), Failures{.disagreed = true});
-  EXPECT_EQ(of(kAgreement, view(0b111), view(0b011)), Failures());
-  EXPECT_EQ(of(kComparability, view(0b111), view(0b011)), Failures());
-  EXPECT_EQ(of(kComparability, view(0b110), view(0b011)), Failures{.disagreed = true});
-  EXPECT_EQ(of(kAgreement, view(0b001), view(0b011)), Failures{.invalid = true});
-  EXPECT_EQ(of(kAgreement, std::nullopt, view(0b011, 1)), Failures{.invalid = true});
-  EXPECT_EQ(of(kAgreement, view(0b011), std::nullopt), Failures{.stuck = true});
 }
 
 TEST(Journal, IsAtRestOnlyWhenEveryMessageIsRead) {

@@ -4,7 +4,7 @@
 
 #include "phi/base/descriptor.h"
 
-namespace phi::campaign {
+namespace phi::base {
 
 // A private folder under TMPDIR that goes with this object. If the process is killed, the next
 // Scratch that this user makes there removes it. The folder is in use while a file beside it is
@@ -20,7 +20,7 @@ class Scratch {
 
  private:
   std::filesystem::path path_;
-  base::Descriptor lock_;
+  Descriptor lock_;
 };
 
-}  // namespace phi::campaign
+}  // namespace phi::base

@@ -12,8 +12,8 @@
 #include "phi/shm/driver.h"
 #include "phi/shm/file.h"
 #include "phi/shm/link.h"
-#include "tools/run/journal.h"
-#include "tools/run/scenario.h"
+#include "tools/run/consensus/journal.h"
+#include "tools/run/consensus/scenario.h"
 
 namespace phi::run {
 

@@ -1,29 +1,15 @@
-#include "tools/run/member.h"
+#include "tools/run/consensus/member.h"
 
-#include <cerrno>
 #include <chrono>
 #include <csignal>
-#include <ctime>
-#include <system_error>
+
+#include "tools/run/signals.h"
 
 namespace phi::run {
 namespace {
 
 // No write announces that a process has died or that all are idle, so a sleeper must wake to look.
 constexpr std::chrono::milliseconds kNap{5};
-
-// The kernel sends the signal, so it lands on whichever instruction is running then.
-void have_killed_in(long nanoseconds) {
-  sigevent event{};
-  event.sigev_notify = SIGEV_SIGNAL;
-  event.sigev_signo = SIGKILL;
-  timer_t timer{};
-  const itimerspec when{{}, {0, nanoseconds}};
-  if (timer_create(CLOCK_MONOTONIC, &event, &timer) != 0 ||
-      timer_settime(timer, 0, &when, nullptr) != 0) {
-    throw std::system_error(errno, std::generic_category(), "cannot set the timer for a kill");
-  }
-}
 
 }  // namespace
 
@@ -54,7 +40,9 @@ void Member::begin() {
   entry_ = &journal_.entry(instance_, self());
   written_ = 0;
   received_.fill(0);
-  if (scenario_.dies_in(instance_, self())) have_killed_in(1 + random_.below(30'000));
+  if (scenario_.dies_in(instance_, self())) {
+    have_killed_in(std::chrono::nanoseconds(1 + random_.below(30'000)));
+  }
 }
 
 void Member::post(std::uint64_t instance, ProcessSet to, std::string_view bytes) {

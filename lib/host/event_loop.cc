@@ -1,0 +1,162 @@
+#include "phi/host/event_loop.h"
+
+#include <algorithm>
+#include <bit>
+#include <stdexcept>
+#include <utility>
+
+#include "phi/host/record.h"
+
+namespace phi::host {
+namespace {
+
+// So that timers and syncs get their turn, however many messages come.
+constexpr std::size_t kMaxBatch = 128;
+
+std::uint64_t seed_of(const HostOptions& options, ProcessId self) {
+  std::random_device device;
+  // Members that are given one seed must still flip different coins.
+  return options.seed.value_or(std::uint64_t{device()} << 32 | device()) * kMaxProcesses + self;
+}
+
+}  // namespace
+
+EventLoop::EventLoop(AnyNode& node, Transport& transport, const HostOptions& options)
+    : node_(node),
+      effects_(node.effects()),
+      transport_(transport),
+      self_(transport.self()),
+      tick_(options.tick),
+      epoch_(options.epoch.value_or(Clock::now())),
+      random_(seed_of(options, self_)) {
+  if (tick_ < std::chrono::microseconds(1) || tick_ > std::chrono::hours(1)) {
+    throw std::invalid_argument("a tick is from a microsecond to an hour");
+  }
+  effects_.delivers_to_self = true;
+  if (!node.restarts() && !node.has_disk()) return;
+  if (options.folder.empty()) {
+    throw std::invalid_argument("a node that can restart, or has a disk, needs a folder");
+  }
+  epoch_ = state_.emplace(options, self_, transport.processes()).epoch();
+  restarts_ = state_->exists();
+  if (restarts_ && !node.restarts()) {
+    throw std::runtime_error(options.folder +
+                             ": this holds an earlier life, but the node has no on_restart");
+  }
+  if (!node.has_disk()) return;
+  effects_.disk = &disk_.emplace(options);
+  if (!restarts_ && !disk_->files().empty()) {
+    throw damage(options.folder + "/state", "it is gone, though the disk has files");
+  }
+}
+
+void EventLoop::note_start() {
+  if (std::exchange(started_, true)) throw std::logic_error("a host starts once");
+}
+
+void EventLoop::check_usable() const {
+  if (!started_) throw std::logic_error("start() the host first");
+  if (busy_) throw std::logic_error("the host has failed: make a new one, which restarts the node");
+}
+
+void EventLoop::begin_handler() {
+  time_ = Clock::now();
+  effects_.now = (time_ - epoch_) / tick_;
+  uncommitted_ = true;
+}
+
+void EventLoop::end_handler() {
+  for (std::uint32_t rest = std::exchange(effects_.timers_touched, 0); rest != 0; rest &= rest - 1) {
+    const auto timer = static_cast<std::size_t>(std::countr_zero(rest));
+    armed_ &= ~(1U << timer);
+    if (effects_.timers[timer] == 0) continue;
+    armed_ |= 1U << timer;
+    // Without this, members with equal timers could get in each other's way for ever.
+    const auto jitter = tick_ * static_cast<int>(random_() % 1024) / 2048;
+    deadlines_[timer] = time_ + effects_.timers[timer] * tick_ + jitter;
+  }
+  if (effects_.halted) armed_ = 0;
+}
+
+std::optional<std::size_t> EventLoop::next_timer() const {
+  std::optional<std::size_t> next;
+  for (std::uint32_t rest = armed_; rest != 0; rest &= rest - 1) {
+    const auto timer = static_cast<std::size_t>(std::countr_zero(rest));
+    if (!next || deadlines_[timer] < deadlines_[*next]) next = timer;
+  }
+  return next;
+}
+
+void EventLoop::poll(Clock::time_point deadline) {
+  check_usable();
+  busy_ = true;
+  if (!work()) {
+    const std::optional<std::size_t> timer = next_timer();
+    transport_.wait(timer ? std::min(deadline, deadlines_[*timer]) : deadline);
+    work();
+  }
+  busy_ = false;
+}
+
+bool EventLoop::work() {
+  bool worked = uncommitted_;
+  // Messages come before timers: after a stall, the heartbeat that has been waiting resets the
+  // timeout.
+  worked = receive() || worked;
+  worked = fire_timers() || worked;
+  commit();
+  if (!disk_ || !disk_->has_work()) return worked;
+  for (const int token : disk_->write_back()) run([&] { node_.finish_sync(token); });
+  commit();
+  return true;
+}
+
+bool EventLoop::receive() {
+  std::size_t handled = 0;
+  for (; handled < kMaxBatch; ++handled) {
+    if (const std::uint32_t sides = std::exchange(effects_.coin_sides, 0)) {
+      run([&] { node_.flip(std::uniform_int_distribution<std::size_t>(0, sides - 1)(random_)); });
+    } else if (const auto packet = transport_.receive()) {
+      run([&] { node_.deliver(packet->from, packet->bytes); });
+    } else {
+      break;
+    }
+  }
+  for (; !to_self_.empty(); to_self_.pop_front(), ++handled) {
+    run([&] { node_.deliver(self_, to_self_.front()); });
+  }
+  return handled > 0;
+}
+
+bool EventLoop::fire_timers() {
+  if (armed_ == 0) return false;
+  const Clock::time_point now = Clock::now();
+  bool fired = false;
+  for (auto timer = next_timer(); timer && deadlines_[*timer] <= now; timer = next_timer()) {
+    armed_ &= ~(1U << *timer);
+    effects_.timers[*timer] = 0;
+    run([&] { node_.fire(*timer); });
+    fired = true;
+  }
+  return fired;
+}
+
+void EventLoop::commit() {
+  if (!uncommitted_ && flushed_) return;
+  if (std::exchange(uncommitted_, false) && state_) {
+    bytes_.clear();
+    node_.encode_durable(bytes_);
+    state_->store(bytes_);
+  }
+  for (std::size_t i = 0; i < effects_.recipients.size(); ++i) {
+    const ProcessSet to = effects_.recipients[i];
+    bytes_.clear();
+    node_.encode_message(i, bytes_);
+    if (to.contains(self_)) to_self_.push_back(bytes_);
+    if (!to.without(self_).empty()) transport_.send(to.without(self_), bytes_);
+  }
+  node_.clear_messages();
+  flushed_ = transport_.flush();
+}
+
+}  // namespace phi::host

@@ -1,0 +1,95 @@
+// Drives a node in a real process. Handlers run in batches, and each batch ends in a commit: the
+// durable state is stored, and only then do the batch's messages leave and its outputs count. What
+// it did to the disk is written after that, so that a leader's sync overlaps with its followers'.
+#pragma once
+
+#include <array>
+#include <chrono>
+#include <cstddef>
+#include <cstdint>
+#include <deque>
+#include <optional>
+#include <random>
+#include <string>
+
+#include "phi/host/any_node.h"
+#include "phi/host/file_disk.h"
+#include "phi/host/options.h"
+#include "phi/host/state_file.h"
+#include "phi/host/transport.h"
+
+namespace phi::host {
+
+using Clock = std::chrono::steady_clock;
+
+// After any exception the node may be in no state to go on, so each later call throws too.
+class EventLoop {
+ public:
+  EventLoop(AnyNode& node, Transport& transport, const HostOptions& options);
+
+  // Restarts the node if its folder holds an earlier life, and else calls `first_start()`.
+  template <class Start>
+  void start(const Start& first_start) {
+    note_start();
+    handle([&] { restarts_ ? node_.restart(state_->durable()) : first_start(); });
+  }
+  // `handler()` calls one of the node's. It is left out if the node has halted.
+  template <class Handler>
+  void handle(const Handler& handler) {
+    check_usable();
+    busy_ = true;
+    run(handler);
+    busy_ = false;
+  }
+
+  // Does what is due. If nothing is, it first waits for something, up to the deadline.
+  void poll(Clock::time_point deadline);
+  // Whether all that the handlers have sent has left, so that their outputs may be shown.
+  bool is_flushed() const { return flushed_; }
+  // When the running or last handler began.
+  Clock::time_point time() const { return time_; }
+
+ private:
+  template <class Handler>
+  void run(const Handler& handler) {
+    if (effects_.halted) return;
+    begin_handler();
+    handler();
+    end_handler();
+  }
+  void note_start();
+  void check_usable() const;
+  void begin_handler();
+  void end_handler();
+
+  // True if it did anything.
+  bool work();
+  bool fire_timers();
+  bool receive();
+  void commit();
+  std::optional<std::size_t> next_timer() const;
+
+  AnyNode& node_;
+  EffectList& effects_;
+  Transport& transport_;
+  ProcessId self_;
+  std::chrono::nanoseconds tick_;
+  std::optional<StateFile> state_;
+  std::optional<FileDisk> disk_;
+  Clock::time_point epoch_;
+  Clock::time_point time_;
+  std::mt19937_64 random_;
+  // A bit for each timer that is set.
+  std::uint32_t armed_ = 0;
+  std::array<Clock::time_point, kMaxTimers> deadlines_{};
+  std::deque<std::string> to_self_;
+  std::string bytes_;
+  bool restarts_ = false;
+  bool started_ = false;
+  // Stays true if a call ends in an exception.
+  bool busy_ = false;
+  bool uncommitted_ = false;
+  bool flushed_ = true;
+};
+
+}  // namespace phi::host

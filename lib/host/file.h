@@ -1,0 +1,52 @@
+// An open file or folder. Failures throw std::system_error, which names it.
+#pragma once
+
+#include <cstddef>
+#include <cstdint>
+#include <optional>
+#include <string>
+#include <string_view>
+#include <utility>
+#include <vector>
+
+namespace phi::host {
+
+class File {
+ public:
+  // Makes it, and those above it, if need be.
+  static File folder(const std::string& path, bool syncs);
+
+  File(File&& other) noexcept;
+  File& operator=(File&&) = delete;
+  ~File();
+
+  const std::string& path() const { return path_; }
+  // Of a folder, that too. It does nothing where syncs are off.
+  void sync() const;
+
+  // Of a folder.
+  std::vector<std::string> names() const;
+  std::optional<File> find(const std::string& name) const;
+  File find_or_create(const std::string& name) const;
+  void rename(const std::string& from, const std::string& to) const;
+  void remove(const std::string& name) const;
+  // False if another holds the lock. The kernel drops it when its holder dies.
+  bool lock() const;
+
+  // Of a file.
+  std::string read() const;
+  void write(std::size_t offset, std::string_view bytes) const;
+  void truncate(std::size_t size) const;
+  // For its errors, after a rename.
+  void set_path(std::string path) { path_ = std::move(path); }
+
+ private:
+  File(int descriptor, std::string path, bool syncs)
+      : descriptor_(descriptor), path_(std::move(path)), syncs_(syncs) {}
+
+  int descriptor_;
+  std::string path_;
+  bool syncs_;
+};
+
+}  // namespace phi::host

@@ -1,0 +1,196 @@
+#include "phi/host/real_files.h"
+
+#include <algorithm>
+#include <cctype>
+#include <charconv>
+#include <stdexcept>
+#include <utility>
+
+#include "phi/core/codec.h"
+#include "phi/host/record.h"
+
+namespace phi::host {
+namespace {
+
+// A node may name a file anything, such as "a/b" or "..". Other bytes than these become %XX.
+std::string real_name(std::string_view name) {
+  constexpr std::string_view kDigits = "0123456789ABCDEF";
+  std::string real;
+  for (const char c : name) {
+    const auto byte = static_cast<unsigned char>(c);
+    if ((byte < 0x80 && std::isalnum(byte) != 0) || c == '-' || c == '_' ||
+        (c == '.' && !real.empty())) {
+      real += c;
+    } else {
+      real += {'%', kDigits[byte / 16], kDigits[byte % 16]};
+    }
+  }
+  return real.empty() ? "%" : real;
+}
+
+// Nothing for a file that the host cannot have made.
+std::optional<std::string> own_name(std::string_view real) {
+  std::string name;
+  for (std::size_t i = 0; i < real.size(); ++i) {
+    if (real[i] != '%') {
+      name += real[i];
+    } else if (unsigned char byte = 0; i + 2 < real.size()) {
+      std::from_chars(&real[i + 1], &real[i + 2] + 1, byte, 16);
+      name += static_cast<char>(byte);
+      i += 2;
+    }
+  }
+  return real_name(name) == real ? std::optional(name) : std::nullopt;
+}
+
+}  // namespace
+
+RealFiles::RealFiles(const HostOptions& options)
+    : syncs_(options.syncs),
+      folder_(File::folder(options.folder + "/disk", options.syncs)),
+      // Even without syncs, seals from an earlier life must be taken back for good.
+      seals_(File::folder(options.folder, true).find_or_create("seals")) {
+  for (const std::string& real : folder_.names()) {
+    const std::optional<std::string> name = own_name(real);
+    if (!name) continue;
+    File file = folder_.find_or_create(real);
+    const std::string bytes = file.read();
+    files_.emplace(*name, Open{std::move(file), bytes.size(), checksum(bytes), {}, true});
+  }
+  check_seals();
+  if (!syncs_ && !seals_.read().empty()) {
+    seals_.truncate(0);
+    seals_.sync();
+  }
+  sync();
+}
+
+std::map<std::string, std::string> RealFiles::read_all(const HostOptions& options) {
+  const File folder = File::folder(options.folder + "/disk", false);
+  std::map<std::string, std::string> contents;
+  for (const std::string& real : folder.names()) {
+    if (const auto name = own_name(real)) contents[*name] = folder.find_or_create(real).read();
+  }
+  return contents;
+}
+
+void RealFiles::check_seals() const {
+  std::map<std::string, Seal> seals;
+  try {
+    seals = from_bytes<decltype(seals)>(from_record(seals_.read(), seals_.path()));
+  } catch (const std::runtime_error&) {
+    // A crash may have torn the note, and nothing but this check depends on it.
+    return;
+  }
+  for (const auto& [name, seal] : seals) {
+    const std::string path = folder_.path() + "/" + real_name(name);
+    const std::string synced = std::to_string(seal.size) + " bytes that were synced";
+    if (!files_.contains(name)) throw damage(path, "it is gone, with the " + synced);
+    const std::string bytes = read(name);
+    if (bytes.size() < seal.size) {
+      throw damage(path, "it has only " + std::to_string(bytes.size()) + " of the " + synced);
+    }
+    if (checksum(std::string_view(bytes).substr(0, seal.size)) != seal.checksum) {
+      throw damage(path, "some of the " + synced + " have changed");
+    }
+  }
+}
+
+void RealFiles::write_seals() const {
+  std::map<std::string, Seal> seals;
+  for (const auto& [name, open] : files_) {
+    if (open.seal) seals.emplace(name, *open.seal);
+  }
+  seals_.write(0, to_record(to_bytes(seals)));
+}
+
+void RealFiles::unseal(const std::vector<std::string>& names) {
+  bool any = false;
+  for (const std::string& name : names) {
+    const auto found = files_.find(name);
+    if (found != files_.end() && std::exchange(found->second.seal, {})) any = true;
+  }
+  if (!any) return;
+  // The note may name a file by a rename that is not yet safe.
+  sync_directory();
+  write_seals();
+  seals_.sync();
+}
+
+std::map<std::string, std::size_t, std::less<>> RealFiles::sizes() const {
+  std::map<std::string, std::size_t, std::less<>> sizes;
+  for (const auto& [name, open] : files_) sizes.emplace(name, open.size);
+  return sizes;
+}
+
+std::string RealFiles::read(const std::string& name) const {
+  const auto found = files_.find(name);
+  return found == files_.end() ? "" : found->second.file.read();
+}
+
+// The simulator has changes to the directory arrive in their order, which not every file system
+// promises.
+void RealFiles::before_directory_changes() {
+  sync_directory();
+  directory_is_synced_ = false;
+}
+
+void RealFiles::sync_directory() {
+  if (!std::exchange(directory_is_synced_, true)) folder_.sync();
+}
+
+void RealFiles::create(const std::string& name) {
+  before_directory_changes();
+  files_.emplace(name, Open{folder_.find_or_create(real_name(name)), 0, kChecksumOfNothing});
+}
+
+void RealFiles::write(const std::string& name, std::size_t offset, std::string_view bytes) {
+  Open& open = files_.at(name);
+  if (open.seal && offset < open.seal->size) unseal({name});
+  open.file.write(offset, bytes);
+  const bool goes_on = syncs_ && open.checksum && offset == open.size;
+  open.checksum = goes_on ? std::optional(checksum(bytes, *open.checksum)) : std::nullopt;
+  open.size = std::max(open.size, offset + bytes.size());
+}
+
+void RealFiles::truncate(const std::string& name, std::size_t size) {
+  Open& open = files_.at(name);
+  if (open.seal && size < open.seal->size) unseal({name});
+  open.file.truncate(size);
+  open.size = size;
+  if (syncs_) open.checksum = checksum(open.file.read());
+}
+
+void RealFiles::rename(const std::string& from, const std::string& to) {
+  if (from == to) return;
+  const std::optional<Seal> seal = files_.at(from).seal;
+  unseal({from, to});
+  before_directory_changes();
+  folder_.rename(real_name(from), real_name(to));
+  auto moved = files_.extract(from);
+  moved.key() = to;
+  moved.mapped().file.set_path(folder_.path() + "/" + real_name(to));
+  moved.mapped().seal = seal;
+  files_.erase(to);
+  files_.insert(std::move(moved));
+}
+
+void RealFiles::remove(const std::string& name) {
+  unseal({name});
+  before_directory_changes();
+  folder_.remove(real_name(name));
+  files_.erase(name);
+}
+
+void RealFiles::sync() {
+  if (!syncs_) return;
+  for (auto& [name, open] : files_) {
+    if (!std::exchange(open.wants_sync, false)) continue;
+    open.file.sync();
+    if (open.checksum) open.seal = Seal{open.size, *open.checksum};
+  }
+  sync_directory();
+  write_seals();
+}
+
+}  // namespace phi::host

@@ -1,0 +1,11 @@
+#pragma once
+
+#include "phi/model/setting.h"
+#include "tools/run/run.h"
+
+namespace phi::run {
+
+// run() for any protocol: instance after instance, each a new group of hosts with empty folders.
+Summary run_hosted(const Setting& setting, const Options& options);
+
+}  // namespace phi::run

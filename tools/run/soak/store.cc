@@ -1,0 +1,88 @@
+// The soak of the store: clients call `kv` in real processes, which are killed and restarted.
+//
+//   store_soak [CALLS [KILLS [FLAG...]]]
+//
+// It makes two histories, each with half of the calls and of the kills. In the first, any number of
+// members may be down at once. In the second p1 is spared, so that its heap can be watched. It fails
+// on a violation, on calls without answers, or on a growing heap. To see it fail, add the flags
+// `--option bug=kv-retry-applied-twice`, or `--option snapshot-every=1000000`.
+#include <fmt/format.h>
+
+#include <algorithm>
+#include <span>
+#include <stdexcept>
+#include <string>
+#include <vector>
+
+#include "phi/base/files.h"
+#include "phi/base/words.h"
+#include "phi/trace/explain.h"
+#include "tools/run/run.h"
+
+namespace phi::run {
+namespace {
+
+// What the few entries and messages that are under way can take.
+constexpr std::int64_t kMaxHeapGrowth = 64 << 10;
+
+std::uint64_t number_of(const char* text) {
+  const auto number = base::parse_number<std::uint64_t>(text);
+  if (!number) throw std::invalid_argument("usage: store_soak [CALLS [KILLS [FLAG...]]]");
+  return *number;
+}
+
+void soak(const std::string& flags, std::uint64_t calls, Options options) {
+  const Setting setting = sim::parse_setting(
+      fmt::format("kv --option snapshot-every=16 --option calls={} {}", calls, flags));
+  options.instances = 1;
+  const Summary summary = run(setting, options);
+  fmt::print("{} of {} calls answered, {} steps, {} kills and {} restarts in {:.1f} s\n",
+             summary.answered, calls, summary.steps, summary.killed, summary.restarted,
+             summary.seconds);
+  for (const FailedInstance& finding : summary.findings) {
+    const std::filesystem::path file = std::filesystem::absolute(finding.property + ".trace");
+    base::write_file(file, sim::write_trace(finding.trace));
+    fmt::print("VIOLATED {}: {}\n", finding.property, file.string());
+  }
+  if (!summary.findings.empty()) throw std::runtime_error("a property is violated");
+  if (summary.killed < options.kills || 2 * summary.answered < calls) {
+    throw std::runtime_error("the store did too little to be judged");
+  }
+}
+
+// By the least of each part, since a leader's log grows for as long as too many others are down.
+void check_flat(std::span<const std::int64_t> heaps) {
+  const std::size_t quarter = heaps.size() / 4;
+  if (quarter == 0) throw std::runtime_error("the soak is too short to watch a heap");
+  const std::int64_t early = std::ranges::min(heaps.first(quarter));
+  const std::int64_t late = std::ranges::min(heaps.last(quarter));
+  fmt::print("p1's heap: {} bytes in the first quarter, {} in the last, {} at most\n", early, late,
+             std::ranges::max(heaps));
+  if (late - early > kMaxHeapGrowth) throw std::runtime_error("the heap grows");
+}
+
+}  // namespace
+}  // namespace phi::run
+
+int main(int argc, char** argv) try {
+  using namespace phi::run;
+  const std::uint64_t calls = argc > 1 ? number_of(argv[1]) : 200'000;
+  const std::uint64_t kills = argc > 2 ? number_of(argv[2]) : 2000;
+  std::string flags;
+  for (int i = 3; i < argc; ++i) flags += fmt::format(" {}", argv[i]);
+  soak(flags, calls / 2, {.kills = kills / 2});
+
+  const phi::ProcessId spared(0);
+  std::vector<std::int64_t> heaps;
+  const auto watch = [&](const Summary& summary) {
+    const auto heap = summary.heaps.find(spared);
+    if (heap != summary.heaps.end() && heap->second != 0) heaps.push_back(heap->second);
+  };
+  // A change of members might leave p1 with nothing to do.
+  soak(flags + " --option requests=0", calls / 2,
+       {.kills = kills / 2, .never_killed = {spared}, .seed = 2, .on_progress = watch});
+  check_flat(heaps);
+} catch (const std::exception& error) {
+  fmt::print(stderr, "store_soak: {}\n", error.what());
+  return 1;
+}
