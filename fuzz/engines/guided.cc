@@ -40,13 +40,17 @@ class Guide {
     });
     while (session_.begin_run()) {
       config_ = random_.next();
+      // Only the states between the prefix and the fair suffix are counted.
+      feedback_.note_features(false);
       const std::size_t known = replay_prefix();
+      feedback_.note_features(true);
       base::Random for_config(config_);
       const std::size_t length = sim::draw_length(simulator_.setting(), random_);
       auto config = sim::SwarmConfig::draw_with_stragglers(simulator_.setting(), for_config);
       // What the prefix has left in flight may be what makes it rare, so it mostly stays there.
       if (known > 0 && has_timers() && !random_.one_in(4)) config.stale = 0;
       episodes_.play(config, random_, known == 0 ? length : length / (has_timers() ? 3 : 2));
+      feedback_.note_features(false);
       sim::settle(simulator_, random_);
       session_.end_run();
       const auto path = learn(known);

@@ -47,6 +47,7 @@ void Feedback::on_reset() {
   std::ranges::fill(locals_, 0);
   std::ranges::fill(shares_, 0);
   sum_ = 0;
+  unseen_.clear();
   features_.clear();
   transitions_.reset();
 }
@@ -55,13 +56,27 @@ void Feedback::on_step(const sim::Step& step) {
   const ProcessId p = step.process;
   if (step.subject() != sim::Subject::kProcess && !step.is_event()) return;
   if (simulator_.traits().has_timers && !simulator_.settled()) transitions_.note(step);
+  if (!notes_features_) {
+    unseen_.insert(p);
+  } else if (look_at(p)) {
+    features_.push_back({locals_[p], sum_, static_cast<std::uint32_t>(simulator_.steps().size())});
+  }
+}
+
+void Feedback::note_features(bool on) {
+  notes_features_ = on;
+  if (!on || simulator_.broken()) return;
+  for (const ProcessId p : std::exchange(unseen_, {})) look_at(p);
+}
+
+bool Feedback::look_at(ProcessId p) {
   const auto [fine, coarse] = abstract(*simulator_.setting().spec, simulator_.process(p));
   const std::uint64_t crashed = simulator_.crashed().contains(p) ? 1 : 0;
   const std::uint64_t local = base::mix(fine, crashed);
-  if (std::exchange(locals_[p], local) == local) return;
+  if (std::exchange(locals_[p], local) == local) return false;
   const std::uint64_t share = base::mix(coarse, crashed + 2);
   sum_ += share - std::exchange(shares_[p], share);
-  features_.push_back({local, sum_, static_cast<std::uint32_t>(simulator_.steps().size())});
+  return true;
 }
 
 std::vector<std::uint64_t> coverage(sim::Simulator& simulator, const Schedule& schedule) {

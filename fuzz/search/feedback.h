@@ -31,6 +31,10 @@ class Feedback : public sim::StepListener {
   Feedback& operator=(const Feedback&) = delete;
   ~Feedback() override;
 
+  // While this is off, steps give no features, which spares asking the nodes for their abstract
+  // states. It is on at first. Transitions are noted either way.
+  void note_features(bool on);
+
   // Of the run so far: one for each step that changed the abstract state.
   std::span<const Feature> features() const { return features_; }
   // None unless the protocol has timers, and none of the fair suffix.
@@ -39,12 +43,17 @@ class Feedback : public sim::StepListener {
  private:
   void on_reset() override;
   void on_step(const sim::Step& step) override;
+  // True if its abstract state has changed.
+  bool look_at(ProcessId p);
 
   sim::Simulator& simulator_;
   std::vector<std::uint64_t> locals_;
   // For each process, its part of `sum_`.
   std::vector<std::uint64_t> shares_;
   std::uint64_t sum_ = 0;
+  bool notes_features_ = true;
+  // Those that have taken a step while it did not.
+  ProcessSet unseen_;
   std::vector<Feature> features_;
   Transitions transitions_{simulator_};
 };

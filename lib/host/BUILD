@@ -8,9 +8,22 @@ phi_library(
         ["*.cc"],
         exclude = ["*_test.cc"],
     ),
-    hdrs = glob(["*.h"]),
+    hdrs = glob(
+        ["*.h"],
+        exclude = ["testing.h"],
+    ),
     visibility = ["//:__subpackages__"],
     deps = ["//lib/core"],
+)
+
+phi_library(
+    name = "testing",
+    testonly = True,
+    hdrs = ["testing.h"],
+    deps = [
+        ":host",
+        "//tools/third_party:gtest",
+    ],
 )
 
 phi_test(
@@ -18,6 +31,7 @@ phi_test(
     srcs = glob(["*_test.cc"]),
     deps = [
         ":host",
+        ":testing",
         "//lib/base",
         "//lib/core",
         "//lib/isolate:process",

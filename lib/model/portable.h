@@ -57,7 +57,8 @@ auto parts_of() {
     }(static_cast<T*>(nullptr));
   } else if constexpr (detail::Sequence<T>) {
     using Element = std::ranges::range_value_t<T>;
-    if constexpr (!std::ranges::view<T> && std::ranges::output_range<T, Element>)
+    if constexpr (!std::ranges::view<T> &&
+                  std::is_assignable_v<std::ranges::range_reference_t<T>, Element>)
       return List<Made<Element>>();
   } else if constexpr (detail::Sorted<T>) {
     using Element = typename detail::Element<T>::type;

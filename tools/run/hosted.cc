@@ -24,7 +24,7 @@ constexpr milliseconds kShortestTick{1};
 constexpr milliseconds kLongestFittedTick{256};
 
 // A tick must be long beside a sync, or timers would fire before any answer could be stored.
-nanoseconds fit_tick(const std::string& folder) {
+nanoseconds fit_tick(const std::string& folder, const sim::Traits& traits) {
   const host::File file = host::File::folder(folder, true).find_or_create("probe");
   std::array<nanoseconds, 5> times{};
   for (std::size_t i = 0; i < times.size(); ++i) {
@@ -34,7 +34,9 @@ nanoseconds fit_tick(const std::string& folder) {
     times[i] = Clock::now() - start;
   }
   std::ranges::sort(times);
-  return std::max(kShortestTick, std::chrono::ceil<milliseconds>(2 * times[times.size() / 2]));
+  // Each change of durable() takes two syncs, and such a protocol may wait just a tick for several.
+  const int syncs = traits.has_disk ? 2 : 16;
+  return std::max(kShortestTick, std::chrono::ceil<milliseconds>(syncs * times[times.size() / 2]));
 }
 
 void check_kills(const Setting& setting, const Options& options) {
@@ -64,7 +66,7 @@ Summary run_hosted(const Setting& setting, const Options& options) {
     series.folder = scratch.emplace().path() / "members";
   }
   series.tick = options.tick                ? *options.tick
-                  : scratch && options.syncs ? fit_tick(scratch->path())
+                  : scratch && options.syncs ? fit_tick(scratch->path(), spec.traits)
                                              : kShortestTick;
   do {
     if (spec.traits.has_timers || spec.uses_clock()) series.summary.tick = series.tick;

@@ -48,7 +48,7 @@ class Recorder final : public host::AnyNode, public Transport {
       if (desk_.orders != orders_) obey();
       loop_.poll(Clock::time_point::max());
       node_->clear_all();
-      if (round % 4096 == 0) desk_.heap = heap_in_use() - first_heap;
+      if (round % 256 == 0) desk_.heap = heap_in_use() - first_heap;
     }
   }
 

@@ -16,11 +16,11 @@ namespace phi::run {
 // What a kill has left of a member.
 struct Remains {
   // Its last events, of which nothing was stored or sent. To all others they never happened.
-  std::vector<Event> undone;
+  std::vector<Event> undone = {};
   // How many of its last events were stored, though their messages never left.
   std::size_t unsent = 0;
   // The contents of its disk.
-  std::map<std::string, std::string> files;
+  std::map<std::string, std::string> files = {};
 };
 
 // These throw std::runtime_error where the simulator cannot do what the real processes did.
