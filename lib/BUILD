@@ -35,5 +35,6 @@ phi_library(
         "//lib/history",
         "//lib/model",
         "//lib/properties",
+        "//lib/wrap",
     ],
 )

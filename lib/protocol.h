@@ -13,4 +13,5 @@
 #include "phi/history/register.h"
 #include "phi/model/protocol.h"
 #include "phi/model/registry.h"
+#include "phi/wrap/adapter.h"
 // IWYU pragma: end_exports

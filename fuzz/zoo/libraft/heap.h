@@ -1,25 +1,19 @@
+// libraft's memory is that of the node which has been entered.
 #pragma once
 
 #include <cstddef>
-#include <memory_resource>
+
+#include "phi/protocol.h"
 
 namespace phi::libraft {
 
-// The memory of one instance of libraft. It is zeroed and never reused, and goes all at once, as a
-// killed process's does. So a run replays exactly, but a use after free goes unseen.
-class Heap {
- public:
-  // From now on, libraft allocates here.
-  void enter();
-  void* allocate(std::size_t bytes);
+// Gives libraft phi_malloc and its kin. Further calls do nothing.
+void install_heap();
 
-  template <class T>
-  T* make(std::size_t count = 1) {
-    return static_cast<T*>(allocate(count * sizeof(T)));
-  }
-
- private:
-  std::pmr::monotonic_buffer_resource memory_{16 << 10};
-};
+// Zeroed memory that libraft may free.
+template <class T>
+T* allocate(std::size_t count = 1) {
+  return static_cast<T*>(phi_calloc(count, sizeof(T)));
+}
 
 }  // namespace phi::libraft

@@ -31,6 +31,7 @@ Node::Node(ProcessId self, const Setting& setting)
       forgetful_disk_(setting.option("disk") == "forgetful"),
       format_1_(setting.trace_format == 1),
       journaled_(slow_disk_ && !format_1_) {
+  install_heap();
   connect_network();
   connect_storage();
   connect_application();
@@ -38,73 +39,71 @@ Node::Node(ProcessId self, const Setting& setting)
 
 void Node::connect_network() {
   io_.version = 1;
-  io_.impl = this;
   io_.init = [](raft_io*, raft_id, const char*) { return 0; };
-  io_.start = [](raft_io* io, unsigned, raft_io_tick_cb tick, raft_io_recv_cb receive) {
-    of(io).tick_ = tick;
-    of(io).receive_ = receive;
+  io_.start = [](raft_io*, unsigned, raft_io_tick_cb tick, raft_io_recv_cb receive) {
+    current().tick_ = tick;
+    current().receive_ = receive;
     return 0;
   };
-  io_.time = [](raft_io* io) { return of(io).now_; };
+  io_.time = [](raft_io*) { return current().now_; };
   // The schedule decides when a timeout comes.
   io_.random = [](raft_io*, int lowest, int) { return lowest; };
-  io_.send = [](raft_io* io, raft_io_send* request, const raft_message* message,
+  io_.send = [](raft_io*, raft_io_send* request, const raft_message* message,
                 raft_io_send_cb done) {
     if (message->server_address == nullptr) {
-      of(io).sent_to_nobody_ = true;
+      current().sent_to_nobody_ = true;
       return RAFT_NOCONNECTION;
     }
-    of(io).send(process_of(message->server_id), from_libraft(*message));
-    if (done != nullptr) of(io).callbacks_.emplace_back([=] { done(request, 0); });
+    current().send(process_of(message->server_id), from_libraft(*message));
+    if (done != nullptr) current().callbacks_.emplace_back([=] { done(request, 0); });
     return 0;
   };
 }
 
 void Node::connect_storage() {
-  io_.load = [](raft_io* io, raft_term* term, raft_id* vote, raft_snapshot** snapshot,
+  io_.load = [](raft_io*, raft_term* term, raft_id* vote, raft_snapshot** snapshot,
                 raft_index* first, raft_entry** entries, std::size_t* count) {
-    Node& node = of(io);
+    Node& node = current();
     const Log& log = node.storage_.stored();
     *term = node.term_;
     *vote = node.vote_;
-    *snapshot = log.snapshot ? to_libraft(*log.snapshot, node.heap_) : nullptr;
+    *snapshot = log.snapshot ? to_libraft(*log.snapshot) : nullptr;
     *first = widen(log.base + 1);
-    *entries = to_libraft(log.entries, node.heap_);
+    *entries = to_libraft(log.entries);
     *count = log.entries.size();
     return 0;
   };
-  io_.set_term = [](raft_io* io, raft_term term) {
-    of(io).term_ = term;
-    of(io).vote_ = 0;
+  io_.set_term = [](raft_io*, raft_term term) {
+    current().term_ = term;
+    current().vote_ = 0;
     return 0;
   };
-  io_.set_vote = [](raft_io* io, raft_id vote) {
-    of(io).vote_ = vote;
+  io_.set_vote = [](raft_io*, raft_id vote) {
+    current().vote_ = vote;
     return 0;
   };
-  io_.append = [](raft_io* io, raft_io_append* request, const raft_entry* entries, unsigned count,
+  io_.append = [](raft_io*, raft_io_append* request, const raft_entry* entries, unsigned count,
                   raft_io_append_cb done) {
-    of(io).storage_.request(Storage::Append{from_libraft(entries, count)},
-                            [=] { done(request, 0); });
+    current().storage_.request(Storage::Append{from_libraft(entries, count)},
+                               [=] { done(request, 0); });
     return 0;
   };
-  io_.truncate = [](raft_io* io, raft_index from) {
-    of(io).note_removal(narrow(from));
-    of(io).storage_.request(Storage::Truncate{narrow(from) - 1}, nullptr);
+  io_.truncate = [](raft_io*, raft_index from) {
+    current().note_removal(narrow(from));
+    current().storage_.request(Storage::Truncate{narrow(from) - 1}, nullptr);
     return 0;
   };
-  io_.snapshot_put = [](raft_io* io, unsigned trailing, raft_io_snapshot_put* request,
+  io_.snapshot_put = [](raft_io*, unsigned trailing, raft_io_snapshot_put* request,
                         const raft_snapshot* snapshot, raft_io_snapshot_put_cb done) {
-    if (trailing == 0) of(io).note_removal(narrow(snapshot->index) + 1);
-    of(io).storage_.request(Storage::Put{from_libraft(*snapshot), static_cast<int>(trailing)},
-                            [=] { done(request, 0); });
+    if (trailing == 0) current().note_removal(narrow(snapshot->index) + 1);
+    current().storage_.request(Storage::Put{from_libraft(*snapshot), static_cast<int>(trailing)},
+                               [=] { done(request, 0); });
     return 0;
   };
-  io_.snapshot_get = [](raft_io* io, raft_io_snapshot_get* request, raft_io_snapshot_get_cb done) {
-    of(io).callbacks_.emplace_back([=] {
-      const std::optional<Snapshot>& snapshot = of(io).storage_.stored().snapshot;
-      snapshot ? done(request, to_libraft(*snapshot, of(io).heap_), 0)
-               : done(request, nullptr, RAFT_NOTFOUND);
+  io_.snapshot_get = [](raft_io*, raft_io_snapshot_get* request, raft_io_snapshot_get_cb done) {
+    current().callbacks_.emplace_back([=] {
+      const std::optional<Snapshot>& snapshot = current().storage_.stored().snapshot;
+      snapshot ? done(request, to_libraft(*snapshot), 0) : done(request, nullptr, RAFT_NOTFOUND);
     });
     return 0;
   };
@@ -124,7 +123,7 @@ Node::Durable Node::durable() const {
 }
 
 void Node::on_restart(const Durable& durable, Context& context) {
-  enter(context);
+  const auto scope = begin(context);
   term_ = durable.term;
   vote_ = durable.vote;
   storage_.recover(durable.log, journal());
@@ -138,30 +137,30 @@ void Node::on_restart(const Durable& durable, Context& context) {
   raft_set_snapshot_trailing(&raft_, threshold);
   raft_set_pre_vote(&raft_, pre_vote_);
   expect_success(raft_start(&raft_), "raft_start");
-  leave();
+  finish(context);
 }
 
 void Node::on_message(ProcessId from, const Message& message, Context& context) {
-  enter(context);
+  const auto scope = begin(context);
   note_match(message);
-  raft_message raw = to_libraft(from, message, heap_);
+  raft_message raw = to_libraft(from, message);
   receive_(&io_, &raw);
-  leave();
+  finish(context);
 }
 
 void Node::on_timer(Timer timer, Context& context) {
   if (timer == Timer::kDisk) return on_sync(0, true, context);
-  enter(context);
+  const auto scope = begin(context);
   if (timer == Timer::kElection) election_is_set_ = false;
   now_ += timer == Timer::kElection ? kElectionTimeout : kHeartbeatTimeout;
   tick_(&io_);
-  leave();
+  finish(context);
 }
 
 void Node::on_sync(int /*token*/, bool /*ok*/, Context& context) {
-  enter(context);
+  const auto scope = begin(context);
   storage_.finish();
-  leave();
+  finish(context);
 }
 
 void Node::note_match(const Message& message) {
@@ -176,22 +175,20 @@ void Node::send(ProcessId to, Message message) {
   if (verify_acks_ && message.kind == Message::Kind::kAck && message.rejected == 0) {
     message.index = std::min(message.index, message.term == matched_term_ ? matched_ : 0);
   }
-  context_->send(to, std::move(message));
+  current_context().send(to, std::move(message));
 }
 
 void Node::note_removal(int from) {
-  if (from <= log().last()) context_->output(properties::Removed{from});
+  if (from <= log().last()) current_context().output(properties::Removed{from});
 }
 
-void Node::enter(Context& context) {
-  heap_.enter();
-  context_ = &context;
+Node::Scope Node::begin(Context& context) {
   // libraft restarts its election timer by noting the time, which shows only if that has changed.
   if (!format_1_) ++now_;
+  return enter(context);
 }
 
-void Node::leave() {
-  Context& context = *context_;
+void Node::finish(Context& context) {
   if (leads() && led_ != term_) {
     led_ = term_;
     context.output(properties::Elected<Entry>{narrow(led_), log().entries, log().base});

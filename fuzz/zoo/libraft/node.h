@@ -1,5 +1,5 @@
-// An instance of libraft as a node. This class is its raft_io and its application. It holds
-// pointers into itself, so it cannot be copied, and the suite works on it by replay.
+// An instance of libraft as a node. This class is its raft_io and its application.
+// docs/wrapping.md explains the pattern.
 #pragma once
 
 #include <cstddef>
@@ -18,7 +18,7 @@
 
 namespace phi::libraft {
 
-class Node {
+class Node : public wrap::Adapter<Node> {
  public:
   using Message = libraft::Message;
   using Output = properties::LogEvent<Entry>;
@@ -38,8 +38,6 @@ class Node {
   };
 
   Node(ProcessId self, const Setting& setting);
-  Node(const Node&) = delete;
-  Node& operator=(const Node&) = delete;
 
   void on_start(Context& context) { on_restart(bootstrap(), context); }
   void on_message(ProcessId from, const Message& message, Context& context);
@@ -68,14 +66,13 @@ class Node {
 
  private:
   // node.cc
-  static Node& of(raft_io* io) { return *static_cast<Node*>(io->impl); }
   void connect_network();
   void connect_storage();
   Durable bootstrap() const;
-  Disk* journal() const { return journaled_ ? &context_->disk() : nullptr; }
+  Disk* journal() const { return journaled_ ? &current_context().disk() : nullptr; }
   // Every call into the library lies between these two.
-  void enter(Context& context);
-  void leave();
+  [[nodiscard]] Scope begin(Context& context);
+  void finish(Context& context);
   void note_match(const Message& message);
   void send(ProcessId to, Message message);
   void note_removal(int from);
@@ -97,13 +94,11 @@ class Node {
   bool format_1_;
   bool journaled_;
 
-  Heap heap_;
   raft_io io_{};
   raft_fsm fsm_{};
   ::raft raft_{};
   raft_io_tick_cb tick_ = nullptr;
   raft_io_recv_cb receive_ = nullptr;
-  Context* context_ = nullptr;
 
   raft_time now_ = 0;
   raft_term term_ = 0;

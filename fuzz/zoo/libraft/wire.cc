@@ -144,25 +144,25 @@ Message from_libraft(const raft_message& message) {
   }
 }
 
-raft_entry* to_libraft(std::span<const Entry> entries, Heap& heap) {
+raft_entry* to_libraft(std::span<const Entry> entries) {
   if (entries.empty()) return nullptr;
-  auto* const first = heap.make<raft_entry>(entries.size());
+  auto* const first = allocate<raft_entry>(entries.size());
   // libraft wants entries that it is given to share a batch, which it only frees.
-  void* const batch = heap.allocate(1);
+  void* const batch = phi_malloc(1);
   raft_entry* next = first;
   for (const Entry& entry : entries) {
     *next++ = entry.configuration.empty()
-                  ? raft_entry{widen(entry.term), RAFT_COMMAND, to_buffer(entry, heap), batch}
+                  ? raft_entry{widen(entry.term), RAFT_COMMAND, to_buffer(entry), batch}
                   : raft_entry{widen(entry.term), RAFT_CHANGE,
                                encode_configuration(entry.configuration), batch};
   }
   return first;
 }
 
-raft_snapshot* to_libraft(const Snapshot& snapshot, Heap& heap) {
-  auto* const data = heap.make<raft_buffer>();
-  *data = to_buffer(snapshot.machine, heap);
-  auto* const raw = heap.make<raft_snapshot>();
+raft_snapshot* to_libraft(const Snapshot& snapshot) {
+  auto* const data = allocate<raft_buffer>();
+  *data = to_buffer(snapshot.machine);
+  auto* const raw = allocate<raft_snapshot>();
   *raw = {widen(snapshot.index),
           widen(snapshot.term),
           to_libraft(snapshot.configuration),
@@ -172,7 +172,7 @@ raft_snapshot* to_libraft(const Snapshot& snapshot, Heap& heap) {
   return raw;
 }
 
-raft_message to_libraft(ProcessId from, const Message& message, Heap& heap) {
+raft_message to_libraft(ProcessId from, const Message& message) {
   raft_message raw{};
   raw.server_id = id_of(from);
   raw.server_address = address_of(from);
@@ -193,7 +193,7 @@ raft_message to_libraft(ProcessId from, const Message& message, Heap& heap) {
                             index,
                             widen(message.index_term),
                             widen(message.commit),
-                            to_libraft(message.entries, heap),
+                            to_libraft(message.entries),
                             static_cast<unsigned>(message.entries.size())};
       break;
     case Kind::kAck:
@@ -201,7 +201,7 @@ raft_message to_libraft(ProcessId from, const Message& message, Heap& heap) {
       raw.append_entries_result = {term, widen(message.rejected), index};
       break;
     case Kind::kInstall: {
-      const raft_snapshot& snapshot = *to_libraft(message.snapshot.value(), heap);
+      const raft_snapshot& snapshot = *to_libraft(message.snapshot.value());
       raw.type = RAFT_IO_INSTALL_SNAPSHOT;
       raw.install_snapshot = {term,
                               index,

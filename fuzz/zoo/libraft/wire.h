@@ -52,14 +52,14 @@ std::vector<Entry> from_libraft(const raft_entry* entries, unsigned count);
 Snapshot from_libraft(const raft_snapshot& snapshot);
 Message from_libraft(const raft_message& message);
 
-// These allocate on `heap`, which must have been entered.
+// These allocate on the heap of the node that has been entered.
 template <class T>
-raft_buffer to_buffer(const T& value, Heap& heap) {
+raft_buffer to_buffer(const T& value) {
   const std::string bytes = to_bytes(value);
-  return {std::memcpy(heap.allocate(bytes.size()), bytes.data(), bytes.size()), bytes.size()};
+  return {std::memcpy(phi_malloc(bytes.size()), bytes.data(), bytes.size()), bytes.size()};
 }
-raft_entry* to_libraft(std::span<const Entry> entries, Heap& heap);
-raft_snapshot* to_libraft(const Snapshot& snapshot, Heap& heap);
-raft_message to_libraft(ProcessId from, const Message& message, Heap& heap);
+raft_entry* to_libraft(std::span<const Entry> entries);
+raft_snapshot* to_libraft(const Snapshot& snapshot);
+raft_message to_libraft(ProcessId from, const Message& message);
 
 }  // namespace phi::libraft
