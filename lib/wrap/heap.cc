@@ -35,7 +35,7 @@ void* Heap::allocate(std::size_t bytes) {
     const std::size_t chunk_bytes = std::max(needed, next_chunk_bytes_);
     char* const chunk = add_chunk(chunk_bytes);
     if (chunk == nullptr) return nullptr;
-    next_ = chunk;
+    newest_ = next_ = chunk;
     left_ = chunk_bytes;
     next_chunk_bytes_ = std::min(2 * next_chunk_bytes_, kMaxChunkGrowth);
   }
@@ -73,6 +73,8 @@ char* Heap::add_chunk(std::size_t bytes) {
 
 bool Heap::owns(const void* block) const {
   const char* const address = static_cast<const char*>(block);
+  // Most blocks are freed young.
+  if (!std::less<>()(address, newest_) && std::less<>()(address, next_)) return true;
   auto chunk = chunks_.upper_bound(address);
   if (chunk == chunks_.begin()) return false;
   --chunk;

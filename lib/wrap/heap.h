@@ -32,7 +32,8 @@ class Heap {
 
   // The start and the size of all that was taken from the C library.
   std::map<char*, std::size_t, std::less<>> chunks_;
-  // What is left of the newest chunk.
+  // The newest chunk, and what is left of it.
+  char* newest_ = nullptr;
   char* next_ = nullptr;
   std::size_t left_ = 0;
   std::size_t next_chunk_bytes_ = 4 << 10;
