@@ -30,7 +30,8 @@ Number limit(const char* flag, const std::optional<Number>& value) {
 
 std::string bound_text(const Setting& setting, const std::string& name, std::uint64_t most) {
   if (name == "writes" || name == "timers") {
-    return fmt::format("{} {} a process (--max-{})", most, name, name);
+    const std::string counted = count_of(most, name == "writes" ? "write" : "timer");
+    return fmt::format("{} a process (--max-{})", counted, name);
   }
   if (name == "time") return fmt::format("{} ticks in all (--max-time)", most);
   if (name == "time-step")
@@ -124,18 +125,18 @@ class Check : public Command {
     for (const auto& [name, most] : report["bounds"].items())
       bounds.push_back(bound_text(setting, name, most));
     if (!bounds.empty()) say("Runs were cut off at these bounds: " + base::join(bounds) + ".");
-    std::string notes;
+    std::vector<std::string> notes;
     if (!report["reductions"].empty()) {
-      notes = "Reductions: " + base::join(report["reductions"]) + ". ";
+      notes.push_back("Reductions: " + base::join(report["reductions"]) + ".");
     }
     if (report["collision_chance"] > 0) {
-      notes += fmt::format("Chance of a hash collision: {:.0e}.",
-                           report["collision_chance"].get<double>());
+      notes.push_back(fmt::format("Chance of a hash collision: {:.0e}.",
+                                  report["collision_chance"].get<double>()));
     }
     if (const std::uint64_t runs = report["cross_check_runs"]; runs > 0) {
-      notes += fmt::format(" Cross-checked with {}.", count_of(runs, "random run"));
+      notes.push_back(fmt::format("Cross-checked with {}.", count_of(runs, "random run")));
     }
-    if (!notes.empty()) say(paint(Color::kDim, notes));
+    if (!notes.empty()) say(paint(Color::kDim, base::join(notes, " ")));
   }
 
   static void say_verdicts(const Json& report) {

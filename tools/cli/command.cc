@@ -72,7 +72,8 @@ void Arguments::add(const std::string& name, std::optional<double>& value,
 }
 
 void Arguments::setting(sim::SettingRequest& request, const std::string& name, Need need) {
-  add(name, request.protocol, "A protocol that `list` names", need);
+  const std::string or_trace = name.ends_with("|FILE") ? ", or a trace" : "";
+  add(name, request.protocol, "A protocol that `list` names" + or_trace, need);
   add("--processes", request.processes, "How many processes there are");
   add("--faults", request.faults,
       "How many may be crashed at once (default: the protocol's, most often a minority)");
