@@ -5,3 +5,11 @@ exports_files(
     ],
     visibility = ["//docs/tutorial:__subpackages__"],
 )
+
+exports_files(
+    [
+        "page_test.sh",
+        "wrapping.md",
+    ],
+    visibility = [":__subpackages__"],
+)

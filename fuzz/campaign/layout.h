@@ -1,4 +1,4 @@
-// The files of a campaign's folder, as docs/campaigns.md describes them.
+// The files of a campaign's folder, as docs/formats.md describes them.
 #pragma once
 
 #include <filesystem>

@@ -1,4 +1,4 @@
-// Exhaustive search: every order, duplicate, crash and coin of a setting. docs/checking.md gives
+// Exhaustive search: every order, duplicate, crash and coin of a setting. docs/soundness.md gives
 // the reductions and their arguments.
 #pragma once
 
@@ -114,7 +114,7 @@ struct Result {
   // In the protocol's order, and then `exception` or `nondeterministic` if that was found.
   std::vector<PropertyResult> properties;
   std::vector<Bound> bounds;
-  // Those that were used, by their names in docs/checking.md.
+  // Those that were used, by their names in docs/soundness.md.
   std::vector<std::string> reductions;
   // If asked for: every way that a run without a crash comes to rest, sorted. Where inputs are
   // opaque, that of pk is k.

@@ -1,6 +1,6 @@
 #!/usr/bin/env bash
 # How long `phi triage` takes for folders of unshrunk failing runs, and how many groups they make.
-# Prints the table of docs/triage.md.
+# Prints the table of docs/benchmarks.md.
 #
 #   tools/bench/triage.sh [COUNT]
 #

@@ -29,7 +29,7 @@ filegroup(
         "listing.sh",
         "page.sh",
     ],
-    visibility = ["//docs/tutorial:__subpackages__"],
+    visibility = ["//docs:__subpackages__"],
 )
 
 sh_test(

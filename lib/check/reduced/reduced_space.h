@@ -11,7 +11,7 @@
 // A crashed process just takes no more steps, so crashes are left out of the state, and each state
 // is evaluated with every set of processes that may have crashed. Only a crash within a step is a
 // move, since it leaves a log that no whole step does. With symmetry, each successor is replaced by
-// the lowest of its permutations. docs/checking.md argues that all this is sound.
+// the lowest of its permutations. docs/soundness.md argues that all this is sound.
 #pragma once
 
 #include <cstddef>
