@@ -47,9 +47,9 @@ class Adapter {
   Adapter& operator=(const Adapter&) = delete;
 
   // For callbacks: the node that this thread has entered, and the context of its handler.
-  static N& current() { return static_cast<N&>(Scope::innermost("current()").node_); }
+  static N& current() { return static_cast<N&>(Scope::needed_by("current()").node_); }
   static auto& current_context() {
-    return *static_cast<ContextOf<N>*>(Scope::innermost("current_context()").context_);
+    return *static_cast<ContextOf<N>*>(Scope::needed_by("current_context()").context_);
   }
 
  protected:
@@ -58,7 +58,7 @@ class Adapter {
     Scope(const Scope&) = delete;
     Scope& operator=(const Scope&) = delete;
     ~Scope() {
-      innermost_ = outer_;
+      innermost = outer_;
       detail::use_libc(outer_libc_);
     }
 
@@ -68,16 +68,16 @@ class Adapter {
     Scope(Adapter& node, void* context)
         : node_(node),
           context_(context),
-          outer_(std::exchange(innermost_, this)),
+          outer_(std::exchange(innermost, this)),
           outer_libc_(detail::use_libc(node.libc_.get())) {}
 
-    static const Scope& innermost(const char* function) {
-      if (innermost_ == nullptr) detail::abort_outside_enter(function);
-      return *innermost_;
+    static const Scope& needed_by(const char* function) {
+      if (innermost == nullptr) detail::abort_outside_enter(function);
+      return *innermost;
     }
 
     // The checker runs nodes on several threads.
-    static inline thread_local const Scope* innermost_ = nullptr;
+    static inline thread_local const Scope* innermost = nullptr;
     Adapter& node_;
     void* context_;
     const Scope* outer_;
