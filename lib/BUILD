@@ -36,5 +36,6 @@ phi_library(
         "//lib/history",
         "//lib/model",
         "//lib/properties",
+        "//lib/wrap",
     ],
 )
