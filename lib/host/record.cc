@@ -33,9 +33,9 @@ std::string_view from_record(std::string_view record, const std::string& path) {
                                std::to_string(kRecordVersion));
     }
     const std::uint64_t size = in.number();
-    const std::uint64_t expected = in.number();
+    in.number();
     const std::string_view body = in.bytes(size);
-    if (checksum(body) != expected) throw damage(path, "its checksum is wrong");
+    if (!record.starts_with(to_record(body))) throw damage(path, "its checksum is wrong");
     return body;
   } catch (const DecodeError&) {
     throw damage(path, "it is cut short");
