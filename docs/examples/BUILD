@@ -1,5 +1,10 @@
 load("//tools/rules:cc.bzl", "phi_binary")
 
+exports_files(
+    ["agree.cc"],
+    visibility = ["//docs/readme:__pkg__"],
+)
+
 phi_binary(
     name = "agree",
     srcs = ["agree.cc"],

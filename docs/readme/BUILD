@@ -13,7 +13,10 @@ phi_protocol(
 
 page_test(
     name = "page_test",
-    files = ["lowest.h"],
+    files = [
+        "lowest.h",
+        "//docs/examples:agree.cc",
+    ],
     page = "//:README.md",
     protocol = ":lowest",
 )

@@ -41,7 +41,9 @@ std::string SimulatedDisk::read(std::string_view file) const {
 
 void SimulatedDisk::append(std::string_view file, std::string_view bytes) {
   const Inode inode = open(file);
-  write(file, contents_[inode].cached.size(), bytes);
+  const std::size_t end = contents_[inode].cached.size();
+  check_size(end, bytes.size());
+  if (!bytes.empty()) make(Change::Kind::kWrite, inode, file, end, bytes);
 }
 
 void SimulatedDisk::write(std::string_view file, std::size_t offset, std::string_view bytes) {
@@ -111,7 +113,7 @@ void SimulatedDisk::make(Change::Kind kind, Inode inode, std::string_view name, 
 void SimulatedDisk::apply(const Change& change, Directory& directory, std::string& contents) {
   switch (change.kind) {
     case Change::Kind::kWrite:
-      grow(contents, change.offset + change.bytes.size());
+      grow(contents, change.offset);
       contents.replace(change.offset, change.bytes.size(), change.bytes);
       break;
     case Change::Kind::kTruncate:

@@ -36,7 +36,11 @@ struct SystemState {
   // Call this after a handler of p. It posts the new messages, sets the timers, and crashes p if
   // it has passed its crash point.
   [[gnu::always_inline]] void carry_out_effects(ProcessId p) {
-    const EffectList& effects = processes[p]->effects();
+    carry_out_effects(p, processes[p]->effects());
+  }
+  // For a caller that has looked the list up before the handler, whose mispredicted branches would
+  // hold those loads up.
+  [[gnu::always_inline]] void carry_out_effects(ProcessId p, const EffectList& effects) {
     // One branch for the commonest case, a step that did nothing that others could see.
     const std::size_t news = (effects.recipients.size() ^ network.posted(p)) |
                              effects.timers_touched | effects.coin_sides |

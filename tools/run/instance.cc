@@ -97,14 +97,20 @@ class Instance {
     for (ProcessSet rest = simulator_.all(); !rest.empty();) {
       const ProcessId p = series_.random.member(rest);
       rest.erase(p);
-      group_->start(p, inputs_[p], 0);
+      start(p);
     }
+  }
+
+  void start(ProcessId p) {
+    group_->start(p, inputs_[p], simulator_.process(p).written());
+    starting_.insert(p);
   }
 
   std::optional<End> follow() {
     while (const auto news = group_->next()) {
       if (const Event* event = std::get_if<Event>(&*news)) {
         if (!shadow_.follow(*event)) return End::kTooSlow;
+        starting_.erase(event->step.process);
         if (event->number != 0) ordered_.reset();
       } else if (const auto& death = std::get<Death>(*news); death.failure) {
         blame(death);
@@ -137,6 +143,7 @@ class Instance {
     const ProcessId p = death.process;
     shadow_.bury(p, death.remains);
     ++summary_.killed;
+    starting_.erase(p);
     doomed_at_.reset();
     done_since_.reset();
     if (ordered_ == p) ordered_.reset();
@@ -151,7 +158,7 @@ class Instance {
   void steer(Clock::time_point now) {
     for (const ProcessId p : down_) {
       if (now < restart_at_[p]) continue;
-      group_->start(p, inputs_[p], simulator_.process(p).written());
+      start(p);
       down_.erase(p);
       ++summary_.restarted;
     }
@@ -173,8 +180,7 @@ class Instance {
       return End::kStopped;
     }
     // Where all have halted, the rest of the work cannot be given to anyone.
-    if (ordered_ || !down_.empty() || !(workload_.is_done() || running.empty())) return std::nullopt;
-    if (!simulator_.started().includes(group_->up())) return std::nullopt;
+    if (ordered_ || !(down_ | starting_).empty() || !(workload_.is_done() || running.empty())) return std::nullopt;
     if (simulator_.ending() == sim::Ending::kAtRest) return End::kFinished;
     const bool owes_progress = simulator_.monitor().awaits_progress();
     if (owes_progress && simulator_.quiet() && simulator_.shows_progress()) return End::kFinished;
@@ -245,6 +251,8 @@ class Instance {
   // The simulator numbers calls and requests as they arrive, so only one is on its way at a time.
   std::optional<ProcessId> ordered_;
   std::optional<Clock::time_point> doomed_at_;
+  // Those whose first event of this life has yet to come.
+  ProcessSet starting_;
   // Those that are to restart, and when.
   ProcessSet down_;
   std::vector<Clock::time_point> restart_at_;

@@ -2,6 +2,8 @@
 
 #include <fmt/format.h>
 
+#include <algorithm>
+
 namespace phi::zoo::kv {
 
 std::string Entry::describe() const {
@@ -18,11 +20,20 @@ int Log::term_at(int index) const {
 }
 
 int Log::change_up_to(int index) const {
+  if (index >= last_change_) return last_change_;
   while (index > base() && !std::holds_alternative<ProcessSet>((*this)[index].command)) --index;
   return index;
 }
 
-int Log::last_change() const { return change_up_to(last()); }
+void Log::append(Entry entry) {
+  if (std::holds_alternative<ProcessSet>(entry.command)) last_change_ = last() + 1;
+  entries_.push_back(std::move(entry));
+}
+
+void Log::keep_up_to(int index) {
+  last_change_ = change_up_to(index);
+  entries_.resize(count_up_to(index));
+}
 
 ProcessSet Log::members_at(int index) const {
   const int change = change_up_to(index);
@@ -33,6 +44,7 @@ void Log::compact(int index, const Store& store) {
   Snapshot snapshot{index, term_at(index), members_at(index), store};
   entries_.erase(entries_.begin(), entries_.begin() + (index - base()));
   snapshot_ = std::move(snapshot);
+  last_change_ = std::max(last_change_, index);
 }
 
 std::string Log::describe() const {

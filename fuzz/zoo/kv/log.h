@@ -36,7 +36,7 @@ struct Snapshot {
 class Log {
  public:
   Log() = default;
-  explicit Log(Snapshot snapshot) : snapshot_(std::move(snapshot)) {}
+  explicit Log(Snapshot snapshot) : snapshot_(std::move(snapshot)), last_change_(base()) {}
 
   const Snapshot& snapshot() const { return snapshot_; }
   const std::vector<Entry>& entries() const { return entries_; }
@@ -55,15 +55,15 @@ class Log {
   ProcessSet members() const { return members_at(last()); }
   ProcessSet members_at(int index) const;
   // The index of the newest change, or else that of the snapshot.
-  int last_change() const;
+  int last_change() const { return last_change_; }
 
-  void append(Entry entry) { entries_.push_back(std::move(entry)); }
-  void keep_up_to(int index) { entries_.resize(count_up_to(index)); }
+  void append(Entry entry);
+  void keep_up_to(int index);
   // `store` has applied the entries up to `index`.
   void compact(int index, const Store& store);
 
   std::string describe() const;
-  PHI_FIELDS(snapshot_, entries_)
+  PHI_FIELDS(snapshot_, entries_, last_change_)
 
  private:
   std::size_t count_up_to(int index) const { return static_cast<std::size_t>(index - base()); }
@@ -71,6 +71,7 @@ class Log {
 
   Snapshot snapshot_;
   std::vector<Entry> entries_;
+  int last_change_ = 0;
 };
 
 inline bool is_majority(ProcessSet some, ProcessSet members) {

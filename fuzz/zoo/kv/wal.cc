@@ -37,9 +37,15 @@ std::uint32_t checksum_of(std::string_view bytes) {
 }
 
 void append(Disk& disk, std::string_view file, const Record& record) {
-  Frame frame{to_bytes(record)};
+  // These keep their memory from record to record.
+  thread_local Frame frame;
+  thread_local std::string bytes;
+  frame.record.clear();
+  encode(record, frame.record);
   frame.checksum = checksum_of(frame.record);
-  disk.append(file, to_bytes(frame));
+  bytes.clear();
+  encode(frame, bytes);
+  disk.append(file, bytes);
 }
 
 // Nothing, if a crash has left only a part of it, or a hole.

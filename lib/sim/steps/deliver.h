@@ -26,10 +26,11 @@ namespace phi::sim {
     ++state.fresh_deliveries;
     state.spent.reorderings += arrival == Network::Arrival::kOvertakes ? 1U : 0U;
   }
-  const std::size_t carried =
-      state.processes[to]->deliver(from, *state.processes[from], step.number);
+  AnyProcess& process = *state.processes[to];
+  const EffectList& effects = process.effects();
+  const std::size_t carried = process.deliver(from, *state.processes[from], step.number);
   if (carried != 0) state.network.arrive_carried(from, step.number, carried, to);
-  state.carry_out_effects(to);
+  state.carry_out_effects(to, effects);
 }
 
 }  // namespace phi::sim

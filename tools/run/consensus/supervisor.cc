@@ -9,6 +9,7 @@
 #include <cstring>
 #include <deque>
 #include <stdexcept>
+#include <thread>
 
 #include "phi/core/text.h"
 #include "phi/isolate/process.h"
@@ -22,6 +23,7 @@ namespace phi::run {
 namespace {
 
 constexpr std::uint64_t kDefaultInstances = 1000;
+constexpr std::uint64_t kStepsBetweenYields = 1000;
 
 Scenario scenario_of(const Setting& setting, const Options& options) {
   const std::uint64_t instances =
@@ -95,6 +97,11 @@ class Supervisor {
     for (; judged_ < end; ++judged_) {
       judge_instance(judged_);
       journal_.retire(judged_);
+      // A member that has to wait long for its core takes the machine for busy, and sleeps instead.
+      if (summary_.steps >= next_yield_) {
+        next_yield_ = summary_.steps + kStepsBetweenYields;
+        std::this_thread::yield();
+      }
     }
   }
 
@@ -125,6 +132,7 @@ class Supervisor {
   Signals signals_;
   std::deque<isolate::Process> children_;
   std::uint64_t judged_ = 0;
+  std::uint64_t next_yield_ = 0;
   Summary summary_;
 };
 

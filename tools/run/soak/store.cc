@@ -2,6 +2,8 @@
 //
 //   store_soak [CALLS [KILLS [FLAG...]]]
 //
+// The flags are those of a setting, and `--no-sync`.
+//
 // It makes two histories, each with half of the calls and of the kills. In the first, any number of
 // members may be down at once. In the second p1 is spared, so that its heap can be watched. It fails
 // on a violation, on calls without answers, or on a growing heap. To see it fail, add the flags
@@ -52,11 +54,11 @@ void soak(const std::string& flags, std::uint64_t calls, Options options) {
 
 // By the least of each part, since a leader's log grows for as long as too many others are down.
 void check_flat(std::span<const std::int64_t> heaps) {
-  const std::size_t quarter = heaps.size() / 4;
-  if (quarter == 0) throw std::runtime_error("the soak is too short to watch a heap");
-  const std::int64_t early = std::ranges::min(heaps.first(quarter));
-  const std::int64_t late = std::ranges::min(heaps.last(quarter));
-  fmt::print("p1's heap: {} bytes in the first quarter, {} in the last, {} at most\n", early, late,
+  const std::size_t tenth = heaps.size() / 10;
+  if (tenth == 0) throw std::runtime_error("the soak is too short to watch a heap");
+  const std::int64_t early = std::ranges::min(heaps.first(tenth));
+  const std::int64_t late = std::ranges::min(heaps.last(tenth));
+  fmt::print("p1's heap: {} bytes in the first tenth, {} in the last, {} at most\n", early, late,
              std::ranges::max(heaps));
   if (late - early > kMaxHeapGrowth) throw std::runtime_error("the heap grows");
 }
@@ -69,18 +71,25 @@ int main(int argc, char** argv) try {
   const std::uint64_t calls = argc > 1 ? number_of(argv[1]) : 200'000;
   const std::uint64_t kills = argc > 2 ? number_of(argv[2]) : 2000;
   std::string flags;
-  for (int i = 3; i < argc; ++i) flags += fmt::format(" {}", argv[i]);
-  soak(flags, calls / 2, {.kills = kills / 2});
+  Options options{.kills = kills / 2};
+  for (int i = 3; i < argc; ++i) {
+    if (std::string_view(argv[i]) == "--no-sync") {
+      options.syncs = false;
+    } else {
+      flags += fmt::format(" {}", argv[i]);
+    }
+  }
+  soak(flags, calls / 2, options);
 
   const phi::ProcessId spared(0);
   std::vector<std::int64_t> heaps;
-  const auto watch = [&](const Summary& summary) {
+  options.never_killed = {spared};
+  options.on_progress = [&](const Summary& summary) {
     const auto heap = summary.heaps.find(spared);
     if (heap != summary.heaps.end() && heap->second != 0) heaps.push_back(heap->second);
   };
   // A change of members might leave p1 with nothing to do.
-  soak(flags + " --option requests=0", calls / 2,
-       {.kills = kills / 2, .never_killed = {spared}, .seed = 2, .on_progress = watch});
+  soak(flags + " --option requests=0", calls / 2, options);
   check_flat(heaps);
 } catch (const std::exception& error) {
   fmt::print(stderr, "store_soak: {}\n", error.what());

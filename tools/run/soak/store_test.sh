@@ -14,5 +14,6 @@ fails() {
 }
 
 "$soak" 2000 60
-fails "VIOLATED linearizable" 3000 300 --option bug=kv-retry-applied-twice --option clients=4
-fails "the heap grows" 4000 0 --option snapshot-every=1000000
+fails "VIOLATED linearizable" 4000 400 --no-sync --option bug=kv-retry-applied-twice \
+  --option clients=4
+fails "the heap grows" 8000 0 --no-sync --option snapshot-every=1000000
