@@ -138,6 +138,15 @@ struct Spec {
   std::function<Obsolete(const AnyProcess&, ProcessId, const AnyProcess&, std::uint32_t)> obsolete;
   std::function<bool(const AnyProcess&, std::size_t)> is_fleeting;
 
+  // For a protocol whose messages do not know what their bytes mean: better words for one. A trace
+  // may still hold the message's own text.
+  std::function<std::string(const AnyProcess&, std::uint32_t)> reword;
+
+  // A message as stories and new traces tell it.
+  std::string message_text(const AnyProcess& writer, std::uint32_t number) const {
+    return reword ? reword(writer, number) : writer.message_text(number);
+  }
+
   // These throw std::invalid_argument for a name that is taken, or that a trace could not hold.
   void add(Property property);
   void add(Option option);

@@ -83,8 +83,12 @@ class Run {
       if (!crash_due.contains(step.process) || !restarts()) started_.insert(step.process);
     }
     if (index >= trace_.held.size() || trace_.held[index].empty()) return;
-    const std::string now = held_text(simulator_.process(step.peer).message_text(step.number));
-    if (now == trace_.held[index] || squeezed(now) == squeezed(trace_.held[index])) return;
+    const AnyProcess& writer = simulator_.process(step.peer);
+    const auto is_held = [&](const std::string& text) {
+      return text == trace_.held[index] || squeezed(text) == squeezed(trace_.held[index]);
+    };
+    const std::string now = held_text(trace_.setting.spec->message_text(writer, step.number));
+    if (is_held(now) || is_held(held_text(writer.message_text(step.number)))) return;
     throw TraceError(
         TraceError::Kind::kStale, trace_.file, trace_.line(index),
         fmt::format("the trace is stale: it says that {}.{} held {}, but the protocol "

@@ -70,6 +70,11 @@ expect 2 'violates nothing' shrink "it's <late>.trace" --out other.trace
 sed 's/^inputs .*/inputs 5 5 5/' "$found" >stale.trace
 expect 2 'the trace is stale' replay stale.trace
 
+# The first release's traces hold an operation as its bytes.
+printf '%s\n' 'protocol replication' 'inputs 0 1 1' 'start p1' 'start p3' \
+  'deliver p3.1 to p1 instance 1: input [p3@1 "\x01\x01x\x04p3.1"]' >bytes.trace
+expect 0 'p1 gets p3.1, instance 1: input [p3@1 put "x" = "p3.1"]' replay bytes.trace
+
 cp short.trace run-2.trace
 expect 2 'would replace short.trace' report short.trace --out short.trace
 ln short.trace linked.html

@@ -5,8 +5,24 @@
 namespace phi::protocols {
 namespace {
 
+using N = Client<Replica<Either>, OneKey>;
+
+// To the broadcast, an operation is just bytes.
+std::string with_operations(const sim::AnyProcess& writer, std::uint32_t number) {
+  std::string text = writer.message_text(number);
+  const Batch* batch =
+      input_in(sim::TypedProcess<N>::of(writer).effects().messages[number - 1].content);
+  if (batch == nullptr) return text;
+  for (const Parcel& parcel : **batch) {
+    for (const std::string_view command : parcel) {
+      const std::string bytes = to_text(command);
+      text.replace(text.find(bytes), bytes.size(), to_text(from_bytes<Operation>(command)));
+    }
+  }
+  return text;
+}
+
 auto replication_protocol() {
-  using N = Client<Replica<Either>, OneKey>;
   Protocol<N> protocol("replication", "an active-active key-value store over the broadcast");
   return with_consensus_option(as_replication(protocol))
       .nodes([](ProcessId self, const Setting& setting) {
@@ -14,7 +30,11 @@ auto replication_protocol() {
       });
 }
 
-PHI_REGISTER(replication_protocol);
+[[maybe_unused]] const bool kHasReplication = sim::register_protocol([] {
+  sim::Spec spec = replication_protocol().spec();
+  spec.reword = with_operations;
+  return spec;
+});
 
 }  // namespace
 }  // namespace phi::protocols
