@@ -14,7 +14,7 @@ int main(int argc, char** argv) try {
 
   // The wishes of at least two, with ⊥ for one that is left out.
   const phi::View<std::string> decision = group.propose(wish);
-  std::cout << phi::to_text(decision, 3) << '\n' << std::flush;
+  std::cout << phi::to_text(decision, 3) << '\n';
 } catch (const std::exception& error) {
   std::cerr << error.what() << '\n';
   return 1;

@@ -11,12 +11,12 @@
 
 #include "fuzz/campaign/corpus.h"
 #include "fuzz/campaign/layout.h"
-#include "phi/base/scratch.h"
 #include "fuzz/campaign/store.h"
 #include "fuzz/search/engine.h"
 #include "fuzz/search/search.h"
 #include "fuzz/triage/inputs.h"
 #include "phi/base/random.h"
+#include "phi/base/scratch.h"
 #include "phi/isolate/child.h"
 
 namespace phi::campaign {

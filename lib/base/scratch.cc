@@ -54,8 +54,7 @@ Scratch::Scratch() {
   // Until it is locked, a new file looks abandoned to others.
   do {
     std::string name = lock_file_of(parent / kScratchPrefix += "XXXXXX");
-    lock_ = Descriptor(
-        mkostemps(name.data(), static_cast<int>(kLockExtension.size()), O_CLOEXEC));
+    lock_ = Descriptor(mkostemps(name.data(), static_cast<int>(kLockExtension.size()), O_CLOEXEC));
     if (lock_.get() < 0) fail_to("make a folder in", parent, errno);
     path_ = fs::path(name).replace_extension();
     while (flock(lock_.get(), LOCK_EX) != 0 && errno == EINTR) {

@@ -12,19 +12,19 @@
 // prints and renames it. Put it in a public section:
 //
 //   struct Vote { int term; bool granted; PHI_FIELDS(term, granted) };
-#define PHI_FIELDS(...)                                                        \
-  static constexpr std::string_view phi_field_names() { return #__VA_ARGS__; } \
-  template <class PhiVisitor>                                                  \
-  void phi_fields(PhiVisitor&& phi_visitor) {                                  \
-    phi_visitor(__VA_ARGS__);                                                  \
-  }                                                                            \
-  template <class PhiVisitor>                                                  \
-  void phi_fields(PhiVisitor&& phi_visitor) const {                            \
-    phi_visitor(__VA_ARGS__);                                                  \
-  }                                                                            \
-  template <class PhiVisitor>                                                  \
-  auto phi_field_types(PhiVisitor phi_visitor) {                               \
-    return phi_visitor(__VA_ARGS__);                                           \
+#define PHI_FIELDS(...)                                                                    \
+  static constexpr std::string_view phi_field_names() { return #__VA_ARGS__; }             \
+  template <class PhiVisitor>                                                              \
+  void phi_fields(PhiVisitor&& phi_visitor) {                                              \
+    phi_visitor(__VA_ARGS__);                                                              \
+  }                                                                                        \
+  template <class PhiVisitor>                                                              \
+  void phi_fields(PhiVisitor&& phi_visitor) const {                                        \
+    phi_visitor(__VA_ARGS__);                                                              \
+  }                                                                                        \
+  template <class PhiVisitor>                                                              \
+  auto phi_field_types(PhiVisitor phi_visitor) {                                           \
+    if constexpr (requires { phi_visitor(__VA_ARGS__); }) return phi_visitor(__VA_ARGS__); \
   }
 
 namespace phi::detail {

@@ -61,13 +61,15 @@ class TypedNode : public Base {
   void restart([[maybe_unused]] std::string_view durable) final {
     if constexpr (Restarts<N>) {
       using Durable = std::remove_cvref_t<decltype(std::as_const(*node_).durable())>;
-      node_->on_restart(read<Durable>(durable, "the stored durable state"), context_);
+      const auto stored = read<Durable>(durable, "the stored durable state");
+      node_->on_restart(stored, context_);
     } else if constexpr (RestartsFromDisk<N>) {
       node_->on_restart(context_);
     }
   }
   void deliver(ProcessId from, std::string_view message) final {
-    node_->on_message(from, read<typename N::Message>(message, "a message"), context_);
+    const auto content = read<typename N::Message>(message, "a message");
+    node_->on_message(from, content, context_);
   }
   void fire([[maybe_unused]] std::size_t timer) final {
     if constexpr (HandlesTimers<N>) {

@@ -5,8 +5,6 @@
 #include <stdexcept>
 #include <utility>
 
-#include "phi/host/record.h"
-
 namespace phi::host {
 namespace {
 
@@ -33,8 +31,8 @@ EventLoop::EventLoop(AnyNode& node, Transport& transport, const HostOptions& opt
     throw std::invalid_argument("a tick is from a microsecond to an hour");
   }
   effects_.delivers_to_self = true;
-  if (!node.restarts() && !node.has_disk()) return;
   if (options.folder.empty()) {
+    if (!node.restarts() && !node.has_disk()) return;
     throw std::invalid_argument("a node that can restart, or has a disk, needs a folder");
   }
   epoch_ = state_.emplace(options, self_, transport.processes()).epoch();
@@ -43,11 +41,7 @@ EventLoop::EventLoop(AnyNode& node, Transport& transport, const HostOptions& opt
     throw std::runtime_error(options.folder +
                              ": this holds an earlier life, but the node has no on_restart");
   }
-  if (!node.has_disk()) return;
-  effects_.disk = &disk_.emplace(options);
-  if (!restarts_ && !disk_->files().empty()) {
-    throw damage(options.folder + "/state", "it is gone, though the disk has files");
-  }
+  if (node.has_disk()) effects_.disk = &disk_.emplace(options);
 }
 
 void EventLoop::note_start() {
@@ -66,7 +60,8 @@ void EventLoop::begin_handler() {
 }
 
 void EventLoop::end_handler() {
-  for (std::uint32_t rest = std::exchange(effects_.timers_touched, 0); rest != 0; rest &= rest - 1) {
+  for (std::uint32_t rest = std::exchange(effects_.timers_touched, 0); rest != 0;
+       rest &= rest - 1) {
     const auto timer = static_cast<std::size_t>(std::countr_zero(rest));
     armed_ &= ~(1U << timer);
     if (effects_.timers[timer] == 0) continue;
@@ -122,7 +117,7 @@ bool EventLoop::receive() {
       break;
     }
   }
-  for (; !to_self_.empty(); to_self_.pop_front(), ++handled) {
+  for (; !to_self_.empty() && handled < 2 * kMaxBatch; to_self_.pop_front(), ++handled) {
     run([&] { node_.deliver(self_, to_self_.front()); });
   }
   return handled > 0;

@@ -88,19 +88,24 @@ bool File::lock() const {
 std::string File::read() const {
   std::string bytes;
   for (std::array<char, 1 << 16> buffer;;) {
-    const ssize_t got = checked(
-        pread(descriptor_, buffer.data(), buffer.size(), static_cast<off_t>(bytes.size())), path_,
-        "read");
+    const ssize_t got =
+        checked(pread(descriptor_, buffer.data(), buffer.size(), static_cast<off_t>(bytes.size())),
+                path_, "read");
     if (got == 0) return bytes;
     bytes.append(buffer.data(), static_cast<std::size_t>(got));
   }
 }
 
+void File::sync_and_forget() const {
+  sync();
+  if (syncs_) posix_fadvise(descriptor_, 0, 0, POSIX_FADV_DONTNEED);
+}
+
 void File::write(std::size_t offset, std::string_view bytes) const {
   while (!bytes.empty()) {
-    const auto written = static_cast<std::size_t>(checked(
-        pwrite(descriptor_, bytes.data(), bytes.size(), static_cast<off_t>(offset)), path_,
-        "write"));
+    const auto written = static_cast<std::size_t>(
+        checked(pwrite(descriptor_, bytes.data(), bytes.size(), static_cast<off_t>(offset)), path_,
+                "write"));
     offset += written;
     bytes.remove_prefix(written);
   }

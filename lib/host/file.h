@@ -35,6 +35,9 @@ class File {
 
   // Of a file.
   std::string read() const;
+  // After a failed sync, Linux keeps pages that never reached the disk as if they had. This has the
+  // next read go to the disk.
+  void sync_and_forget() const;
   void write(std::size_t offset, std::string_view bytes) const;
   void truncate(std::size_t size) const;
   // For its errors, after a rename.

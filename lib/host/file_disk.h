@@ -1,6 +1,6 @@
 // A node's disk on real files. Its changes wait in memory until the node asks for a sync, and then
-// go out in their order. So a handler never waits for a write or sees one fail, and the death of the
-// process keeps the oldest of the unsynced changes and loses the rest.
+// go out in their order. So a handler never waits for a write or sees one fail, and the death of
+// the process keeps the oldest of the unsynced changes and loses the rest.
 #pragma once
 
 #include <cstddef>

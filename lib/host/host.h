@@ -64,7 +64,8 @@ class Host {
   }
 
   // Does what is due, after waiting up to `timeout` if nothing is. It returns after any work, often
-  // with no results. All that they rest on is stored and sent. They are valid until the next poll().
+  // with no results. All that they rest on is stored and sent. They are valid until the next
+  // poll().
   const Results& poll(std::chrono::nanoseconds timeout) {
     loop_.poll(host::Clock::now() + std::min<std::chrono::nanoseconds>(timeout, kLongestWait));
     results_.outputs.clear();

@@ -96,7 +96,9 @@ class Puppet {
     const bool early = context.now() - set_at_ < (timer == 0 ? 300 : 100);
     context.output("timer " + std::to_string(timer) + (early ? ", early" : ""));
   }
-  static void on_coin(std::size_t side, Context& context) { context.output("coin " + to_text(side)); }
+  static void on_coin(std::size_t side, Context& context) {
+    context.output("coin " + to_text(side));
+  }
   static void on_sync(int token, bool, Context& context) {
     happenings.push_back("on_sync " + std::to_string(token));
     context.output("synced");
@@ -108,6 +110,13 @@ class Puppet {
  private:
   std::string vote_;
   Ticks set_at_ = 0;
+};
+
+struct Mayfly {
+  using Message = int;
+  using Output = int;
+  static void on_start(Context<Message, Output>&) {}
+  static void on_message(ProcessId, auto&, Context<Message, Output>&) {}
 };
 
 class HostTest : public InFolder {
@@ -204,10 +213,10 @@ TEST_F(HostTest, ItsClockGoesOnThroughARestartAndABoot) {
   EXPECT_EQ(tell("time").back(), "5");
 
   // As if the monotonic clock had been another.
-  using State = std::tuple<ProcessId, std::size_t, std::string, Ticks, Ticks, std::string>;
+  using State = std::tuple<ProcessId, std::size_t, Ticks, std::string, Ticks, Ticks, std::string>;
   auto state = from_bytes<State>(from_record(base::read_file(path("state"), 1 << 20), ""));
-  std::get<2>(state) = "an earlier boot";
-  std::get<3>(state) *= 1000;
+  std::get<3>(state) = "an earlier boot";
+  std::get<4>(state) *= 1000;
   base::write_file(path("state"), to_record(to_bytes(state)));
   live();
   EXPECT_EQ(tell("time").back(), "5");
@@ -265,10 +274,23 @@ TEST_F(HostTest, RefusesAFolderThatIsInUseOrAnothers) {
   const auto second = [&] { Host<Puppet>(std::make_shared<Puppet>(), wire_, options_); };
   EXPECT_TRUE(fails_with("a running member has this folder", second));
   host_.reset();
+  options_.tick *= 2;
+  EXPECT_TRUE(fails_with("has a tick of 1000 ns, and must keep that", second));
   wire_.id = ProcessId(2);
   EXPECT_TRUE(fails_with("this is the folder of p1 of 3, not of p3 of 3", second));
   options_.folder.clear();
   EXPECT_TRUE(fails_with("needs a folder", second));
+}
+
+// It has forgotten what it said, and so could contradict that.
+TEST_F(HostTest, DoesNotStartANodeTwiceThatCannotRestart) {
+  const auto start = [&] {
+    Host<Mayfly> host(std::make_shared<Mayfly>(), wire_, options_);
+    host.start();
+    host.poll(kAtOnce);
+  };
+  start();
+  EXPECT_TRUE(fails_with("the node has no on_restart", start));
 }
 
 }  // namespace

@@ -54,8 +54,11 @@ RealFiles::RealFiles(const HostOptions& options)
     const std::optional<std::string> name = own_name(real);
     if (!name) continue;
     File file = folder_.find_or_create(real);
+    file.sync_and_forget();
     const std::string bytes = file.read();
-    files_.emplace(*name, Open{std::move(file), bytes.size(), checksum(bytes), {}, true});
+    const Seal whole{bytes.size(), checksum(bytes)};
+    files_.emplace(*name, Open{std::move(file), whole.size, whole.checksum,
+                               syncs_ ? std::optional(whole) : std::nullopt});
   }
   check_seals();
   if (!syncs_ && !seals_.read().empty()) {

@@ -11,7 +11,8 @@ constexpr std::uint64_t kRecordVersion = 1;
 }  // namespace
 
 std::uint64_t checksum(std::string_view bytes, std::uint64_t so_far) {
-  for (const char byte : bytes) so_far = (so_far ^ static_cast<unsigned char>(byte)) * 0x100000001B3;
+  for (const char byte : bytes)
+    so_far = (so_far ^ static_cast<unsigned char>(byte)) * 0x100000001B3;
   return so_far;
 }
 

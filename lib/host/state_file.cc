@@ -12,6 +12,8 @@ namespace {
 
 constexpr const char* kState = "state";
 constexpr const char* kNextState = "state.new";
+// It is made after the first state, so that a lost state is not taken for a new member.
+constexpr const char* kStarted = "started";
 
 std::string this_boot() {
   std::string id;
@@ -40,9 +42,10 @@ StateFile::StateFile(const HostOptions& options, ProcessId self, std::size_t pro
       nanoseconds_of(std::chrono::system_clock::now()) - nanoseconds_of(now);
   const std::string boot = this_boot();
   const std::optional<File> file = folder_.find(kState);
+  if (!file && folder_.find(kStarted)) throw damage(options.folder + "/" + kState, "it is gone");
   if (!file) {
     const std::int64_t epoch = nanoseconds_of(options.epoch.value_or(now));
-    state_ = {self, processes, boot, epoch, epoch + wall_is_ahead, {}};
+    state_ = {self, processes, options.tick.count(), boot, epoch, epoch + wall_is_ahead, {}};
     return;
   }
   state_ = from_bytes<State>(from_record(file->read(), file->path()));
@@ -51,8 +54,13 @@ StateFile::StateFile(const HostOptions& options, ProcessId self, std::size_t pro
                              member_text(state_.self, state_.processes) + ", not of " +
                              member_text(self, processes));
   }
+  if (state_.tick != options.tick.count()) {
+    throw std::runtime_error(options.folder + ": this member's clock has a tick of " +
+                             std::to_string(state_.tick) + " ns, and must keep that");
+  }
   // The last life may have died before its rename was safe.
   folder_.sync();
+  folder_.find_or_create(kStarted);
   exists_ = true;
   is_current_ = state_.boot == boot;
   if (is_current_) return;
@@ -73,6 +81,7 @@ void StateFile::store(std::string_view durable) {
   next.sync();
   folder_.rename(kNextState, kState);
   folder_.sync();
+  if (!exists_) folder_.find_or_create(kStarted);
   exists_ = is_current_ = true;
 }
 

@@ -33,12 +33,13 @@ class StateFile {
   struct State {
     ProcessId self;
     std::uint64_t processes = 0;
+    std::int64_t tick = 0;
     // The monotonic clock begins anew with each boot, so the epoch is kept on the wall clock too.
     std::string boot;
     std::int64_t monotonic_epoch = 0;
     std::int64_t wall_epoch = 0;
     std::string durable;
-    PHI_FIELDS(self, processes, boot, monotonic_epoch, wall_epoch, durable)
+    PHI_FIELDS(self, processes, tick, boot, monotonic_epoch, wall_epoch, durable)
   };
 
   File folder_;

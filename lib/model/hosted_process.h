@@ -48,7 +48,8 @@ class TypedHostedProcess final : public host::TypedNode<N, HostedProcess> {
     if constexpr (HandlesRequests<N>) this->node().on_request(id, this->context());
   }
   void call([[maybe_unused]] CallId id, [[maybe_unused]] std::size_t operation) override {
-    if constexpr (HandlesCalls<N>) this->hand_call(id, operation_of<N>(spec_, operation, id.number));
+    if constexpr (HandlesCalls<N>)
+      this->hand_call(id, operation_of<N>(spec_, operation, id.number));
   }
 
   void encode_output(std::size_t index, std::string& out) const override {
@@ -78,8 +79,8 @@ std::unique_ptr<HostedProcess> make_hosted(std::unique_ptr<N> node, const Settin
     throw std::invalid_argument(
         setting.spec->name + " cannot run in real processes: its messages and its durable state " +
         "must be read back from bytes, and " + std::string(detail::type_name<Obstacle>()) +
-        " cannot be. Give that a default constructor and PHI_FIELDS(...), with no pointer, view " +
-        "or constant among them, or specialise phi::Codec");
+        " cannot be. Give that a default constructor and PHI_FIELDS(...), with no pointer, view, " +
+        "bit-field or constant among them, or specialise phi::Codec");
   }
 }
 

@@ -86,9 +86,9 @@ struct Obstacle<List<>, Outer...> : std::type_identity<void> {};
 
 template <class First, class... Rest, class... Outer>
 struct Obstacle<List<First, Rest...>, Outer...> {
-  using InFirst = typename std::conditional_t<(std::is_same_v<First, Outer> || ...),
-                                              std::type_identity<void>,
-                                              Obstacle<First, Outer...>>::type;
+  using InFirst =
+      typename std::conditional_t<(std::is_same_v<First, Outer> || ...), std::type_identity<void>,
+                                  Obstacle<First, Outer...>>::type;
   using type = std::conditional_t<std::is_void_v<InFirst>,
                                   typename Obstacle<List<Rest...>, Outer...>::type, InFirst>;
 };

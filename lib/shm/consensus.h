@@ -32,8 +32,8 @@ class Consensus {
   using Input = typename N::Input;
   using Output = typename N::Output;
 
-  // Attaches to the group, or founds it, and waits for nobody. Each instance runs a
-  // `N(self, group, arguments...)`. In a slot that has had an owner before, it rejoins.
+  // Attaches to the group, or founds it, and waits only with `ends_when_empty`. Each instance runs
+  // a `N(self, group, arguments...)`. In a slot that has had an owner before, it rejoins.
   template <class... Arguments>
   explicit Consensus(const Options& options, const Arguments&... arguments)
       : link_(detail::Segment::attach(

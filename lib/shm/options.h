@@ -29,8 +29,8 @@ struct Options {
   std::optional<std::uint64_t> seed = {};
   std::string directory = kDefaultDirectory;
   // Set this wherever a name is used again. The group then ends once nobody is attached, so a new
-  // run never gets what an old one decided. A member waits up to `grace` for latecomers as it
-  // leaves, and one that is later still gets Error::Kind::kEnded.
+  // run never gets what an old one decided. Its first members wait up to `grace` for the rest, and
+  // one that comes after they have all left gets Error::Kind::kEnded.
   bool ends_when_empty = false;
 };
 

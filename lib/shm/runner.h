@@ -38,8 +38,8 @@ class Runner {
  public:
   using Output = typename N::Output;
 
-  // Attaches to the group, or founds it, and waits for nobody. If the slot has written before, or
-  // the group's first messages are gone, it rejoins.
+  // Attaches to the group, or founds it, and waits only with `ends_when_empty`. If the slot has
+  // written before, or the group's first messages are gone, it rejoins.
   explicit Runner(const Options& options)
       : group_(detail::group_of(options)),
         link_(detail::Segment::attach(options, detail::identity_of(options, typeid(N))), options),

@@ -89,15 +89,23 @@ Segment::Segment(File file)
 
 Segment Segment::attach(const Options& options, const Identity& identity) {
   Segment segment = find_or_found(options, identity);
-  if (!options.ends_when_empty) return segment;
-  const std::size_t quorum = std::size_t{identity.processes} - identity.faults;
-  if (segment.header().follows_unfinished != 0 && !segment.await_members(quorum, options.grace)) {
-    throw Error(Error::Kind::kEnded, segment.path(),
-                "the group has ended without this member, and too few others have come to make a "
-                "new one. If this is a new run, start its members again");
-  }
-  segment.lingers_ = options.grace;
+  if (options.ends_when_empty) segment.gather(options.grace);
   return segment;
+}
+
+// Members that are started together would otherwise often find that the others have already left.
+// They wait now and not as they leave, since whoever has seen the decision may start a new run.
+void Segment::gather(std::chrono::nanoseconds patience) const {
+  const Clock::time_point deadline = after(patience);
+  while (slots_used() < identity_.processes && !has_output() && Clock::now() < deadline) {
+    std::this_thread::sleep_for(std::chrono::microseconds(200));
+  }
+  if (header().follows_unfinished == 0 || slots_used() + identity_.faults >= identity_.processes) {
+    return;
+  }
+  throw Error(Error::Kind::kEnded, path(),
+              "the group has ended without this member, and too few others have come to make a new "
+              "one. If this is a new run, start its members again");
 }
 
 Segment Segment::find_or_found(const Options& options, const Identity& identity) {
@@ -143,7 +151,6 @@ Segment Segment::attach(const File& unnamed, ProcessId slot) {
 
 Segment::~Segment() {
   if (memory_ == nullptr || owner_ != getpid()) return;
-  if (lingers_.count() > 0 && is_unfinished()) await_members(identity_.processes, lingers_);
   try {
     file_.lock(slot_lock(self_), File::Lock::kNone);
     // First let go, or two that leave together would each see the other and keep the segment.
@@ -167,17 +174,8 @@ std::size_t Segment::slots_used() const {
   return used;
 }
 
-bool Segment::is_unfinished() const {
-  return slots_used() < identity_.processes &&
-         std::ranges::any_of(all(), [&](ProcessId p) { return control(p).has_output != 0; });
-}
-
-bool Segment::await_members(std::size_t count, std::chrono::nanoseconds patience) const {
-  for (const Clock::time_point deadline = after(patience); slots_used() < count;) {
-    if (Clock::now() >= deadline) return false;
-    std::this_thread::sleep_for(std::chrono::microseconds(200));
-  }
-  return true;
+bool Segment::has_output() const {
+  return std::ranges::any_of(all(), [&](ProcessId p) { return control(p).has_output != 0; });
 }
 
 void Segment::claim(std::optional<ProcessId> slot) {

@@ -73,10 +73,9 @@ class Segment {
   static Segment find_or_found(const Options& options, const Identity& identity);
   bool remove_if_ended(bool even_unfinished = false) const;
   std::size_t slots_used() const;
-  // Whether it has output something, and some member has yet to come.
-  bool is_unfinished() const;
-  // False if `patience` runs out first.
-  bool await_members(std::size_t count, std::chrono::nanoseconds patience) const;
+  bool has_output() const;
+  bool is_unfinished() const { return has_output() && slots_used() < identity_.processes; }
+  void gather(std::chrono::nanoseconds patience) const;
   void claim(std::optional<ProcessId> slot);
 
   File file_;
@@ -86,8 +85,6 @@ class Segment {
   ProcessId self_;
   // The process that claimed the slot, if any has. A child that it forks must not release it.
   pid_t owner_ = 0;
-  // How long it waits for latecomers as it leaves.
-  std::chrono::nanoseconds lingers_{0};
 };
 
 }  // namespace phi::shm::detail

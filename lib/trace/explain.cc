@@ -53,7 +53,8 @@ class Explainer final : public Observer, private detail::LogSink {
     effects.for_each(
         effects_before_,
         [&](std::uint32_t i) {
-          event_.effects.push_back({i + 1, effects.recipients[i], simulator.setting().spec->message_text(process, i + 1)});
+          event_.effects.push_back({i + 1, effects.recipients[i],
+                                    simulator.setting().spec->message_text(process, i + 1)});
         },
         [&](std::uint32_t i) { event_.effects.push_back({0, {}, process.output_text(i)}); },
         [&](std::uint32_t i) { note_answer(simulator, i); });
@@ -152,7 +153,8 @@ class Explainer final : public Observer, private detail::LogSink {
     if (was_down_ || !step.is_event()) return;
     const auto other = [&](const Step& delivery) {
       return Event::Other{delivery.peer, delivery.number,
-                          simulator.setting().spec->message_text(simulator.process(delivery.peer), delivery.number)};
+                          simulator.setting().spec->message_text(simulator.process(delivery.peer),
+                                                                 delivery.number)};
     };
     const auto follow = [&](const Step& delivery) {
       if (waiting.size() < kMaxOthersFollowed && waits(simulator, delivery)) {
@@ -272,7 +274,8 @@ Event event_before(const Simulator& simulator, const Step& step) {
   event.index = simulator.steps().size();
   event.step = step;
   if (step.names_message()) {
-    event.message = simulator.setting().spec->message_text(simulator.process(step.peer), step.number);
+    event.message =
+        simulator.setting().spec->message_text(simulator.process(step.peer), step.number);
   }
   event.detail = step_kind(step.kind).detail(simulator, step);
   if (step.kind == Kind::kRequest) event.request = simulator.spent().requests + 1;

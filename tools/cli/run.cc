@@ -46,7 +46,8 @@ class Run : public Command {
     options_.syncs = !no_sync_;
     options_.on_progress = [&](const run::Summary& so_far) {
       // Findings are saved at once, so that nothing is lost if the command is killed.
-      while (findings_.size() < so_far.findings.size()) keep(so_far.findings[findings_.size()]);
+      while (findings_.size() < so_far.findings.size())
+        keep(setting, so_far.findings[findings_.size()]);
       show_progress(fmt::format("{}: {}, {} killed, {:.0f} s", title,
                                 count_of(so_far.instances, "instance"), with_commas(so_far.killed),
                                 so_far.seconds));
@@ -65,7 +66,7 @@ class Run : public Command {
 
  private:
   // The replay gives the reason, and shows that the trace does what the real processes did.
-  void keep(const run::FailedInstance& finding) {
+  void keep(const Setting& setting, const run::FailedInstance& finding) {
     const sim::Trace& trace = finding.trace;
     const sim::Outcome outcome = isolate::replay_guarded(trace);
     const sim::Violation* violation = outcome.find(finding.property);
@@ -84,6 +85,9 @@ class Run : public Command {
                     finding.in_fair_suffix ? ", as the simulator went on from its end" : "",
                     violation->detail));
     say(fmt::format("  in {}: {}", count_of(trace.steps.size(), "step"), replay_command(file)));
+    if (trace.setting.budgets.losses != setting.budgets.losses) {
+      say("  Its kills lost more messages than option losses allows.");
+    }
     Json decisions = Json::object();
     for (const ProcessId p : ProcessSet::all(outcome.outputs.size())) {
       const auto& outputs = outcome.outputs[p];
@@ -117,20 +121,20 @@ class Run : public Command {
   static void summarize(const std::string& title, const Setting& setting,
                         const run::Summary& summary) {
     const double rate = static_cast<double>(summary.instances) / std::max(summary.seconds, 1e-6);
-    say(fmt::format("{}: {}{} in {:.1f} s{}{}.", title,
-                    summary.interrupted ? "interrupted after " : "",
-                    count_of(summary.instances, "instance"), summary.seconds,
-                    rate < 10 ? "" : ", " + with_commas(static_cast<std::uint64_t>(rate)) + " a second",
-                    summary.tick ? fmt::format(", with a tick of {} ms", Milliseconds(*summary.tick).count())
-                                 : ""));
+    say(fmt::format(
+        "{}: {}{} in {:.1f} s{}{}.", title, summary.interrupted ? "interrupted after " : "",
+        count_of(summary.instances, "instance"), summary.seconds,
+        rate < 10 ? "" : ", " + with_commas(static_cast<std::uint64_t>(rate)) + " a second",
+        summary.tick ? fmt::format(", with a tick of {} ms", Milliseconds(*summary.tick).count())
+                     : ""));
     const sim::Traits& traits = setting.spec->traits;
-    say(fmt::format("{} finished, {} stuck, {} cut off; {}, {}{}; {} killed{}.",
-                    with_commas(summary.decided), with_commas(summary.stuck),
-                    with_commas(summary.cut_off), count_of(summary.steps, "step"),
-                    count_of(summary.outputs, "output"),
-                    traits.takes_calls ? ", " + count_of(summary.answered, "call") + " answered" : "",
-                    with_commas(summary.killed),
-                    traits.restarts ? ", " + with_commas(summary.restarted) + " restarted" : ""));
+    say(fmt::format(
+        "{} finished, {} stuck, {} cut off; {}, {}{}; {} killed{}.", with_commas(summary.decided),
+        with_commas(summary.stuck), with_commas(summary.cut_off), count_of(summary.steps, "step"),
+        count_of(summary.outputs, "output"),
+        traits.takes_calls ? ", " + count_of(summary.answered, "call") + " answered" : "",
+        with_commas(summary.killed),
+        traits.restarts ? ", " + with_commas(summary.restarted) + " restarted" : ""));
     std::vector<std::string> not_found;
     for (const sim::Property& property : setting.spec->properties) {
       if (property.kind == sim::Property::Kind::kSometimes) continue;

@@ -43,8 +43,8 @@ struct Desk {
   std::atomic<std::uint64_t> finished;
   // The effects of so many are stored and sent.
   std::atomic<std::uint64_t> committed;
-  // As of then: the head of the member's log, and the hash of its stored state, or 0 if it had none.
-  // After a kill, they show whether the next commit had begun to take effect.
+  // As of then: the head of the member's log, and the hash of its stored state, or 0 if it had
+  // none. After a kill, they show whether the next commit had begun to take effect.
   std::atomic<std::uint64_t> head;
   std::atomic<std::uint64_t> stored;
   // All its events are committed, and it will read the clock again before the next.

@@ -137,7 +137,9 @@ void RealGroup::note_death(ProcessId p, int status) {
 void RealGroup::examine_remains(ProcessId p, Death& death) {
   Desk& desk = desks_[p];
   const sim::Traits& traits = setting_.spec->traits;
-  const std::uint64_t head = reinterpret_cast<const shm::detail::Control*>(segment_memory_.get() + identity_.area_offset(p))->head;
+  const std::uint64_t head = reinterpret_cast<const shm::detail::Control*>(segment_memory_.get() +
+                                                                           identity_.area_offset(p))
+                                 ->head;
   std::uint64_t stored = desk.stored;
   if (traits.restarts) {
     HostOptions options = options_of(p);

@@ -65,9 +65,12 @@ Summary run_hosted(const Setting& setting, const Options& options) {
   if (spec.traits.restarts || spec.traits.has_disk) {
     series.folder = scratch.emplace().path() / "members";
   }
-  series.tick = options.tick                ? *options.tick
-                  : scratch && options.syncs ? fit_tick(scratch->path(), spec.traits)
-                                             : kShortestTick;
+  // In many protocols, all members talk to all within a tick.
+  const auto crowd =
+      static_cast<int>(std::max<std::size_t>(setting.processes * setting.processes / 12, 1));
+  const nanoseconds fitted =
+      scratch && options.syncs ? fit_tick(scratch->path(), spec.traits) : kShortestTick;
+  series.tick = options.tick.value_or(std::max<nanoseconds>(fitted, crowd * kShortestTick));
   do {
     if (spec.traits.has_timers || spec.uses_clock()) series.summary.tick = series.tick;
     const bool was_too_fast = run_instance(series);

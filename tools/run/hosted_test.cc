@@ -59,7 +59,8 @@ Protocol<Greeter> greeter() {
                 });
               })
       .eventually("greeted", "", [](const World<Greeter>& world) {
-        return std::ranges::any_of(world.all(), [&](ProcessId p) { return world.node(p).is_greeted; });
+        return std::ranges::any_of(world.all(),
+                                   [&](ProcessId p) { return world.node(p).is_greeted; });
       });
 }
 PHI_REGISTER(greeter);
@@ -109,6 +110,11 @@ struct Constant {
   const int value = 0;
   PHI_FIELDS(value)
 };
+struct Bits {
+  unsigned kind : 2;
+  unsigned term : 30;
+  PHI_FIELDS(kind, term)
+};
 struct Pointing {
   int* value;
 };
@@ -117,6 +123,7 @@ static_assert(std::is_void_v<sim::Unportable<Tree, std::variant<std::monostate, 
 static_assert(std::is_same_v<sim::Unportable<int, std::optional<Unmakable>>, Unmakable>);
 static_assert(std::is_same_v<sim::Unportable<std::pair<int, std::string_view>>, std::string_view>);
 static_assert(std::is_same_v<sim::Unportable<Constant>, Constant>);
+static_assert(std::is_same_v<sim::Unportable<Bits>, Bits>);
 static_assert(std::is_same_v<sim::Unportable<Pointing>, Pointing>);
 
 Summary run_flags(const std::string& flags, std::uint64_t instances, std::uint64_t kills = 0) {
@@ -134,9 +141,9 @@ std::string error_of(const std::string& flags) {
 
 // Each run also shows that the simulator allows all that its processes did, or it would throw.
 TEST(Hosted, EachProtocolOfTheZooEndsCleanThroughKills) {
-  for (const char* name : {"raft", "paxos", "kv", "vr", "vrr", "abd", "2pc", "3pc", "rb",
-                           "broadcast", "replication", "transaction", "kv --processes 1",
-                           "kv --processes 4 --option spares=1"}) {
+  for (const char* name :
+       {"raft", "paxos", "kv", "vr", "vrr", "abd", "2pc", "3pc", "rb", "broadcast", "replication",
+        "transaction", "kv --processes 1", "kv --processes 4 --option spares=1"}) {
     SCOPED_TRACE(name);
     const Setting setting = sim::parse_setting(name);
     const std::uint64_t kills = setting.spec->traits.restarts ? 6 : 3;
@@ -153,10 +160,12 @@ TEST(Hosted, EachProtocolOfTheZooEndsCleanThroughKills) {
 TEST(Hosted, AFailedRunIsATraceWithTheSameViolation) {
   for (const auto& [flaw, property] :
        {std::pair("forgets", "lives-rise"), std::pair("throws", "exception"),
-        std::pair("aborts", "abort"), std::pair("deaf", "greeted"), std::pair("spins", "greeted")}) {
+        std::pair("aborts", "abort"), std::pair("deaf", "greeted"),
+        std::pair("spins", "greeted")}) {
     SCOPED_TRACE(flaw);
     const bool forgets = flaw == std::string("forgets");
-    const Summary summary = run_flags("greeter --option flaw=" + std::string(flaw), 1, forgets ? 200 : 0);
+    const Summary summary =
+        run_flags("greeter --option flaw=" + std::string(flaw), 1, forgets ? 200 : 0);
     ASSERT_EQ(summary.findings.size(), 1);
     const FailedInstance& failed = summary.findings[0];
     EXPECT_EQ(failed.property, property);
@@ -185,7 +194,8 @@ TEST(Shadow, HasACrashForEachPlaceThatAKillCanLeaveAFileAt) {
     return sim::replay(sim::parse_trace(sim::write_trace(shadow.trace()), "saved"));
   };
   for (std::size_t size = 0; size <= whole.size(); ++size) {
-    EXPECT_EQ(after_kill(whole.substr(0, size)).outputs[p].at(0).text, to_text(whole.substr(0, size)));
+    EXPECT_EQ(after_kill(whole.substr(0, size)).outputs[p].at(0).text,
+              to_text(whole.substr(0, size)));
   }
   EXPECT_THROW(after_kill("ax"), std::runtime_error);
 }

@@ -25,6 +25,7 @@ namespace {
 constexpr std::size_t kLongInstance = 2'000'000;
 // How often the supervisor looks for deaths and signals.
 constexpr std::chrono::milliseconds kRound{1};
+constexpr std::size_t kEventsARound = 4096;
 
 enum class End : std::uint8_t {
   kFinished,  // the work is done, and all that must happen eventually has
@@ -49,10 +50,10 @@ class Instance {
         workload_(simulator_, setting_.budgets.retries > 0, series.tick, series.random.next()),
         restart_at_(setting_.processes) {
     for (std::size_t i = 0; i < setting_.processes; ++i) inputs_.push_back(draw_input());
-    group_.emplace(setting_,
-                   HostOptions{series.folder, series.tick, series.options.syncs,
-                               series.random.next(), epoch_},
-                   series.options.directory);
+    group_.emplace(
+        setting_,
+        HostOptions{series.folder, series.tick, series.options.syncs, series.random.next(), epoch_},
+        series.options.directory);
   }
 
   bool run() {
@@ -76,7 +77,8 @@ class Instance {
     for (Clock::time_point next_round = epoch_;;) {
       const Clock::time_point now = Clock::now();
       const bool begins_round = now >= next_round;
-      group_->look(begins_round || doomed_at_);
+      // While the simulator is behind, the members wait with full journals.
+      if (!is_behind_) group_->look(begins_round || doomed_at_);
       if (const std::optional<End> end = follow()) return *end;
       if (begins_round) {
         next_round = now + kRound;
@@ -84,6 +86,7 @@ class Instance {
         series_.report();
         if (summary_.interrupted) return End::kStopped;
       }
+      if (is_behind_) continue;
       // Whatever the members were doing when it ended is read first. One of them may hang in that.
       if (!ending_) steer(now);
       if (ending_ && group_->read_until() >= ending_->second) return ending_->first;
@@ -107,7 +110,13 @@ class Instance {
   }
 
   std::optional<End> follow() {
-    while (const auto news = group_->next()) {
+    is_behind_ = true;
+    for (std::size_t left = kEventsARound; left > 0; --left) {
+      const auto news = group_->next();
+      if (!news) {
+        is_behind_ = false;
+        break;
+      }
       if (const Event* event = std::get_if<Event>(&*news)) {
         if (!shadow_.follow(*event)) return End::kTooSlow;
         starting_.erase(event->step.process);
@@ -134,9 +143,9 @@ class Instance {
       }
     }
     if (is_judged_) return;
-    throw std::runtime_error(fmt::format("{} failed{}: {}", to_text(death.process),
-                                         death.fatal ? " in a step that the simulator survives" : "",
-                                         *death.failure));
+    throw std::runtime_error(
+        fmt::format("{} failed{}: {}", to_text(death.process),
+                    death.fatal ? " in a step that the simulator survives" : "", *death.failure));
   }
 
   void note_kill(const Death& death) {
@@ -180,7 +189,8 @@ class Instance {
       return End::kStopped;
     }
     // Where all have halted, the rest of the work cannot be given to anyone.
-    if (ordered_ || !(down_ | starting_).empty() || !(workload_.is_done() || running.empty())) return std::nullopt;
+    if (ordered_ || !(down_ | starting_).empty() || !(workload_.is_done() || running.empty()))
+      return std::nullopt;
     if (simulator_.ending() == sim::Ending::kAtRest) return End::kFinished;
     const bool owes_progress = simulator_.monitor().awaits_progress();
     if (owes_progress && simulator_.quiet() && simulator_.shows_progress()) return End::kFinished;
@@ -258,6 +268,7 @@ class Instance {
   std::vector<Clock::time_point> restart_at_;
   std::optional<Clock::time_point> done_since_;
   std::optional<std::pair<End, Clock::time_point>> ending_;
+  bool is_behind_ = false;
   // A member has died of its node's fault.
   bool is_judged_ = false;
 };

@@ -34,12 +34,12 @@ class Recorder final : public host::AnyNode, public Transport {
         head_(segment.control(segment.self()).head),
         written_(life.written),
         orders_(life.orders),
-        transport_(std::move(segment), {}),
+        // To overtake a slow member would lose messages, which the setting may not allow.
+        transport_(std::move(segment), {.grace = std::chrono::nanoseconds::max()}),
         node_(life.setting.spec->make_hosted(life.setting, self())),
         loop_(*this, *this, life.options) {
-    loop_.start([&] {
-      record(sim::Step::start(self(), life.input), [&] { node_->start(life.input); });
-    });
+    loop_.start(
+        [&] { record(sim::Step::start(self(), life.input), [&] { node_->start(life.input); }); });
   }
 
   [[noreturn]] void run() {
@@ -65,7 +65,8 @@ class Recorder final : public host::AnyNode, public Transport {
            [&] { node_->deliver(from, in.bytes(in.remaining())); });
   }
   void fire(std::size_t timer) override {
-    record(sim::Step::timer(self(), static_cast<std::uint32_t>(timer)), [&] { node_->fire(timer); });
+    record(sim::Step::timer(self(), static_cast<std::uint32_t>(timer)),
+           [&] { node_->fire(timer); });
   }
   void flip(std::size_t side) override {
     record(sim::Step::coin(self(), static_cast<std::uint32_t>(side)), [&] { node_->flip(side); });
@@ -127,7 +128,9 @@ class Recorder final : public host::AnyNode, public Transport {
     if (index - desk_.committed == Desk::kEvents) {
       throw std::runtime_error("one batch of events is longer than the journal");
     }
-    while (index - desk_.copied == Desk::kEvents) std::this_thread::yield();
+    while (index - desk_.copied == Desk::kEvents) {
+      std::this_thread::sleep_for(std::chrono::milliseconds(1));
+    }
     Event& event = desk_.event(index) = {loop_.time(), step, number};
     desk_.begun = index + 1;
     if (desk_.doom != 0 && !std::exchange(doomed_, true)) {

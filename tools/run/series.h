@@ -1,4 +1,5 @@
-// What lasts from one hosted instance to the next: how far the run has got, and which kills are due.
+// What lasts from one hosted instance to the next: how far the run has got, and which kills are
+// due.
 #pragma once
 
 #include <algorithm>

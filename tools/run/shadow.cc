@@ -53,10 +53,10 @@ Shadow::Shadow(const Setting& setting, Clock::time_point epoch, std::chrono::nan
 void Shadow::take(const Step& step) {
   if (simulator_.broken()) return;
   if (!sim::allows(simulator_, step)) {
-    throw std::runtime_error(fmt::format(
-        "the simulator refuses step {} of the real processes, `{}`: {}",
-        simulator_.steps().size() + 1, sim::step_text(*setting_.spec, step),
-        sim::why_not(simulator_, step)));
+    throw std::runtime_error(
+        fmt::format("the simulator refuses step {} of the real processes, `{}`: {}",
+                    simulator_.steps().size() + 1, sim::step_text(*setting_.spec, step),
+                    sim::why_not(simulator_, step)));
   }
   simulator_.apply(step);
 }
@@ -102,20 +102,23 @@ bool Shadow::follow(const Event& event) {
   const EffectList::Place before = process.effects().end();
   written_before_[step.process].push_back(before.sends);
   take(step);
-  if (simulator_.broken() || digest_effects(process, before, 1, bytes_) == event.digest) return true;
+  if (simulator_.broken() || digest_effects(process, before, 1, bytes_) == event.digest)
+    return true;
   std::string cause = "The node is not deterministic, or its PHI_FIELDS leave something out";
   for (const ProcessId p : simulator_.all()) {
     if (std::string flaw = simulator_.process(p).flaw({}); !flaw.empty()) cause = std::move(flaw);
   }
   throw std::runtime_error(fmt::format(
       "in step {}, `{}`, the real {} sent or output other things than in the simulator. {}",
-      simulator_.steps().size(), sim::step_text(*setting_.spec, step), to_text(step.process), cause));
+      simulator_.steps().size(), sim::step_text(*setting_.spec, step), to_text(step.process),
+      cause));
 }
 
 void Shadow::bury(ProcessId p, const Remains& remains) {
   if (simulator_.traits().restarts) {
     for (const Event& event : remains.undone) {
-      if (event.step.kind == Step::Kind::kDeliver) drop_up_to(event.step.peer, event.step.number, p);
+      if (event.step.kind == Step::Kind::kDeliver)
+        drop_up_to(event.step.peer, event.step.number, p);
     }
     drop_up_to(p, simulator_.network().posted(p), p);
     if (simulator_.traits().has_disk) match_disk(p, remains.files);

@@ -74,9 +74,10 @@ std::optional<Order> Workload::retry(std::uint32_t index, Clock::time_point now,
   const auto& answers = simulator_.process(client.server).effects().answers;
   const auto recent = std::ranges::subrange(answers.rbegin(), answers.rend()) |
                       std::views::take(2 * sim::kMaxClients);
-  const bool refused = clients[id].refused() || std::ranges::any_of(recent, [&](const auto& answer) {
-                         return answer.call == id && answer.refuses;
-                       });
+  const bool refused =
+      clients[id].refused() || std::ranges::any_of(recent, [&](const auto& answer) {
+        return answer.call == id && answer.refuses;
+      });
   const bool knows = refused || !up.contains(client.server);
   const bool looks_for_leader = knows && may_retry_ && client.effort < simulator_.processes();
   if (!looks_for_leader && now - client.called < (knows ? tick_ : timeout())) return std::nullopt;
@@ -93,8 +94,9 @@ std::optional<Order> Workload::retry(std::uint32_t index, Clock::time_point now,
 std::optional<Order> Workload::call(std::uint32_t index, Clock::time_point now, ProcessSet up) {
   if (calls_left() == 0) return std::nullopt;
   const std::uint64_t requests = requests_left();
-  if (random_.below(requests + std::min<std::uint64_t>(calls_left(), kMostCallsARequest * requests) +
-                    1) < requests) {
+  if (random_.below(requests +
+                    std::min<std::uint64_t>(calls_left(), kMostCallsARequest * requests) + 1) <
+      requests) {
     if (const std::optional<Order> order = request(now, up)) return order;
   }
   Client& client = clients_[index];

@@ -18,7 +18,8 @@ class Workload {
   Workload(sim::Simulator& simulator, bool may_retry, std::chrono::nanoseconds tick,
            std::uint64_t seed);
 
-  // The last order must have been taken, or its process have died. `up` are those that can take one.
+  // The last order must have been taken, or its process have died. `up` are those that can take
+  // one.
   std::optional<Order> next(Clock::time_point now, ProcessSet up);
   // No new calls or requests from here on.
   void close() { closed_ = true; }

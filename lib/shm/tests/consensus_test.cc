@@ -6,7 +6,6 @@
 #include <future>
 #include <optional>
 #include <string>
-#include <thread>
 
 #include "phi/core/text.h"
 #include "phi/phi/coin.h"
@@ -80,16 +79,11 @@ TEST_F(EndsWhenEmptyTest, ALatecomerIsRefusedOnceTheOthersHaveGone) {
   let_two_decide_and_leave();
 }
 
-TEST_F(EndsWhenEmptyTest, MembersWaitForALatecomerAsTheyLeave) {
-  std::promise<void> decided;
-  const std::jthread two([&] {
-    Member one(base_);
-    Member other(base_);
-    agree(one, other);
-    decided.set_value();
-  });
-  decided.get_future().wait();
-  EXPECT_EQ(propose_apart("late").get(), R"(("a0", "b0", ⊥))");
+TEST_F(EndsWhenEmptyTest, ARunningGroupTakesALatecomerAtOnce) {
+  Member one(slot(0, kNoWait));
+  Member other(slot(1, kNoWait));
+  const std::string decision = agree(one, other);
+  EXPECT_EQ(propose_apart("late").get(), decision);
 }
 
 TEST_F(ConsensusTest, AMinorityDecidesNothing) {

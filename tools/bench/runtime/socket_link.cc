@@ -102,8 +102,8 @@ void SocketLink::wait(shm::detail::Clock::time_point deadline) {
     const int events = (peer.early ? 0 : POLLIN) | (peer.out.empty() ? 0 : POLLOUT);
     watched[i] = {peer.socket, static_cast<short>(events), 0};
   }
-  const std::int64_t left =
-      std::max<std::int64_t>(std::chrono::nanoseconds(deadline - shm::detail::Clock::now()).count(), 0);
+  const std::int64_t left = std::max<std::int64_t>(
+      std::chrono::nanoseconds(deadline - shm::detail::Clock::now()).count(), 0);
   const timespec timeout{left / std::nano::den, left % std::nano::den};
   moved(ppoll(watched.data(), peers_.size(), deadline == shm::detail::kNever ? nullptr : &timeout,
               nullptr),

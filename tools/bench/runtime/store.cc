@@ -174,7 +174,8 @@ void compare(Contest contest, std::size_t repeats) {
 int main(int argc, char** argv) try {
   const int repeats = argc > 1 ? std::atoi(argv[1]) : 5;
   if (repeats < 1) throw std::invalid_argument("usage: store [REPEATS]");
-  fmt::print("syncs clients {:<13} {:>9} {:>8} {:>8}   rates\n", "", "a second", "p50 µs", "p99 µs");
+  fmt::print("syncs clients {:<13} {:>9} {:>8} {:>8}   rates\n", "", "a second", "p50 µs",
+             "p99 µs");
   std::fflush(stdout);
   for (const bool syncs : {false, true}) {
     for (const std::size_t clients : {1U, 8U}) {

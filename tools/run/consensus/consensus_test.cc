@@ -1,5 +1,3 @@
-#include "tools/run/run.h"
-
 #include <gtest/gtest.h>
 #include <sys/prctl.h>
 #include <sys/wait.h>
@@ -12,14 +10,14 @@
 #include "phi/trace/explain.h"
 #include "phi/trace/replay.h"
 #include "tools/run/consensus/journal.h"
+#include "tools/run/run.h"
 
 namespace phi::run {
 namespace {
 
 Summary run_checked(const std::string& flags, std::uint64_t instances, std::size_t kills = 0,
                     std::uint64_t seed = 1) {
-  return run(sim::parse_setting(flags),
-             {.instances = instances, .kills = kills, .seed = seed});
+  return run(sim::parse_setting(flags), {.instances = instances, .kills = kills, .seed = seed});
 }
 
 bool has_children() { return waitpid(-1, nullptr, WNOHANG) != -1; }

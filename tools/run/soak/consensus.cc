@@ -5,6 +5,8 @@
 //
 // It fails on a split, an invalid or missing decision, a hang or a growing heap. To see it fail,
 // name phi-lattice, whose outputs may differ.
+#include "phi/shm/consensus.h"
+
 #include <fmt/format.h>
 #include <malloc.h>
 #include <sys/resource.h>
@@ -24,7 +26,6 @@
 #include "phi/isolate/process.h"
 #include "phi/phi/coin.h"
 #include "phi/phi/lattice.h"
-#include "phi/shm/consensus.h"
 #include "phi/shm/segments.h"
 
 namespace phi::run {

@@ -5,8 +5,9 @@
 // The flags are those of a setting, and `--no-sync`.
 //
 // It makes two histories, each with half of the calls and of the kills. In the first, any number of
-// members may be down at once. In the second p1 is spared, so that its heap can be watched. It fails
-// on a violation, on calls without answers, or on a growing heap. To see it fail, add the flags
+// members may be down at once. In the second p1 is spared, so that its heap can be watched. It
+// fails on a violation, on calls without answers, or on a growing heap. To see it fail, add the
+// flags
 // `--option bug=kv-retry-applied-twice`, or `--option snapshot-every=1000000`.
 #include <fmt/format.h>
 
