@@ -232,7 +232,8 @@ std::filesystem::path find_worker(Worker worker) {
     if (access(place.c_str(), X_OK) == 0) return place;
   }
   throw std::runtime_error(
-      fmt::format("{}, which is not at {}; put it there, or name it in {}",
+      fmt::format("{}, which only a build with clang has. It is not at {}; put it there, or name "
+                  "it in {}",
                   fast ? "libfuzzer-fast needs the fast worker"
                        : "libFuzzer and the sanitizers need the instrumented worker",
                   base::join(places, " or "), variable));
