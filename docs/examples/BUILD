@@ -1,3 +1,4 @@
+load("@rules_shell//shell:sh_test.bzl", "sh_test")
 load("//tools/rules:cc.bzl", "phi_binary")
 
 phi_binary(

@@ -1,5 +1,6 @@
 # Plain libFuzzer binaries. .clusterfuzzlite/build.sh builds the same files without Bazel.
 
+load("@rules_shell//shell:sh_test.bzl", "sh_test")
 load("//tools/rules:fuzz.bzl", "fast_fuzzer", "fuzz_test", "instrumented_binary")
 
 package(features = ["layering_check"])

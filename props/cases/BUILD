@@ -1,5 +1,6 @@
 # Small protocols, right and wrong, whose answers are known.
 
+load("@rules_shell//shell:sh_test.bzl", "sh_test")
 load("//tools:phi.bzl", "phi_protocol")
 load("//tools/rules:cc.bzl", "phi_binary", "phi_library")
 load("//tools/rules:command.bzl", "phi_command")

@@ -1,6 +1,7 @@
 # The parts of phi_protocol's targets that are the same for every protocol. They are public only
 # because the macro names them from other workspaces.
 
+load("@rules_shell//shell:sh_test.bzl", "sh_test")
 load("//tools:phi.bzl", "phi_protocol")
 load("//tools/rules:cc.bzl", "phi_binary", "phi_library")
 load("//tools/rules:debuggable.bzl", "debuggable")

@@ -1,5 +1,6 @@
 # Holds every later release to release 32d45e2. See README.md.
 
+load("@rules_shell//shell:sh_test.bzl", "sh_test")
 load("//tools:phi.bzl", "phi_protocol")
 load("//tools/rules:cc.bzl", "phi_binary", "phi_library", "phi_test")
 

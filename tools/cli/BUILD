@@ -1,3 +1,4 @@
+load("@rules_shell//shell:sh_test.bzl", "sh_test")
 load("//tools/rules:cc.bzl", "phi_library")
 load("//tools/rules:command.bzl", "phi_command", "subcommand")
 

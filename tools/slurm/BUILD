@@ -1,3 +1,5 @@
+load("@rules_shell//shell:sh_test.bzl", "sh_test")
+
 exports_files(
     ["campaign.sbatch"],
     visibility = ["//tools/cli:__pkg__"],

@@ -1,5 +1,6 @@
 # The tutorial's protocol after its fix, and the test of the page.
 
+load("@rules_shell//shell:sh_test.bzl", "sh_test")
 load("//tools:phi.bzl", "phi_protocol")
 
 genrule(
