@@ -16,6 +16,11 @@ config_setting(
     define_values = {"phi_unity": "false"},
 )
 
+config_setting(
+    name = "gcc",
+    flag_values = {"@bazel_tools//tools/cpp:compiler": "gcc"},
+)
+
 _COMMON = [
     "absl/container/flat_hash_map.h",
     "algorithm",
@@ -57,3 +62,6 @@ exports_files(
     ["fuzz_test.sh"],
     visibility = ["//:__subpackages__"],
 )
+
+# The sources that phi_protocol generates, and CMake's phi_add_protocol too.
+exports_files(glob(["*.cc.in"]))

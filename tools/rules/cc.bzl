@@ -2,7 +2,9 @@
 
 load("@rules_cc//cc:defs.bzl", "cc_binary", "cc_library", "cc_test")
 
-COPTS = ["-std=c++20", "-Wall", "-Wextra", "-Wconversion"] + select({
+_WARNINGS = ["-Wall", "-Wextra", "-Wconversion"]
+
+COPTS = ["-std=c++20"] + select({
     # Sets of processes are counted in every step, and x86 has had the instruction since 2008.
     Label("@platforms//cpu:x86_64"): ["-mpopcnt"],
     "//conditions:default": [],
@@ -17,9 +19,9 @@ _GTEST_MAIN = Label("//tools/third_party:gtest_main")
 def _if_precompiled(values):
     return select({Label(":precompile"): values, "//conditions:default": []})
 
-def _copts(header):
+def _copts(header, warnings = True):
     # Unvalidated, one header serves every level of optimisation, and outlasts an upgrade of the system's.
-    return COPTS + _if_precompiled(["-include-pch", "$(BINDIR)/tools/rules/%s.pch" % header, "-Xclang", "-fno-validate-pch"])
+    return COPTS + (_WARNINGS if warnings else []) + _if_precompiled(["-include-pch", "$(BINDIR)/tools/rules/%s.pch" % header, "-Xclang", "-fno-validate-pch"])
 
 def _deps(header):
     return _if_precompiled([Label(":" + header)])
@@ -51,7 +53,7 @@ def _joined(name, srcs):
         joined = [src for src in joined if src not in files] + [unit]
     return select({Label(":no_unity"): srcs, "//conditions:default": joined})
 
-def phi_library(name, srcs = [], hdrs = [], deps = [], copts = [], **kwargs):
+def phi_library(name, srcs = [], hdrs = [], deps = [], copts = [], warnings = True, **kwargs):
     """A cc_library. This project's lib/core/view.h is included as "phi/core/view.h".
 
     Args:
@@ -60,13 +62,14 @@ def phi_library(name, srcs = [], hdrs = [], deps = [], copts = [], **kwargs):
       hdrs: As for cc_library. Outside lib/, a header is included by its path in the workspace.
       deps: As for cc_library.
       copts: Flags that follow the project's own.
+      warnings: Whether the project's warnings are on. They are not for a user's code.
       **kwargs: Passed to cc_library.
     """
     if _is_under_lib():
         kwargs.setdefault("strip_include_prefix", "/lib")
         kwargs.setdefault("include_prefix", "phi")
     kwargs.setdefault("linkstatic", True)
-    cc_library(name = name, srcs = _joined(name, srcs), hdrs = hdrs, deps = deps + _deps("product"), copts = _copts("product") + copts, **kwargs)
+    cc_library(name = name, srcs = _joined(name, srcs), hdrs = hdrs, deps = deps + _deps("product"), copts = _copts("product", warnings) + copts, **kwargs)
 
 def phi_binary(name, srcs = [], deps = [], copts = [], **kwargs):
     """A cc_binary, whose copts follow the project's own."""

@@ -1,5 +1,7 @@
 """Code under test as a person wants to find it: with its asserts, and with debug information."""
 
+load("@rules_cc//cc:defs.bzl", "CcInfo", "cc_common")
+
 _COPT = "//command_line_option:copt"
 
 # What the user has said of either stands, and the sanitizers' builds have both already.

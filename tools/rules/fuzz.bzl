@@ -1,10 +1,12 @@
 """libFuzzer binaries, with sanitizers or without, and tests that run them."""
 
+load("@rules_cc//cc:defs.bzl", "CcInfo", "cc_common")
+load("@rules_shell//shell:sh_test.bzl", "sh_test")
 load(":cc.bzl", "phi_binary")
 
 # Options for code that drives a protocol. libFuzzer is to be guided by the protocol's branches, and
-# not slowed by the driver's.
-NO_COVERAGE = ["-fno-sanitize=fuzzer-no-link"]
+# not slowed by the driver's. g++ does not know the option.
+NO_COVERAGE = select({Label(":gcc"): [], "//conditions:default": ["-fno-sanitize=fuzzer-no-link"]})
 
 _COPT = "//command_line_option:copt"
 _LINKOPT = "//command_line_option:linkopt"
@@ -153,7 +155,7 @@ def fuzz_test(name, fuzzer, runs, seeds = [], size = "small", **kwargs):
       **kwargs: The other attributes of every test.
     """
     label = native.package_relative_label(fuzzer)
-    native.sh_test(
+    sh_test(
         name = name,
         srcs = [Label(":fuzz_test.sh")],
         args = ["//%s:%s" % (label.package, label.name), "$(rootpath %s)" % fuzzer, "-runs=%d" % runs] +

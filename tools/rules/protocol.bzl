@@ -8,25 +8,6 @@ load(":fuzz.bzl", "fast_fuzzer", "instrumented_binary")
 
 _BOUNDS = {"states": 2000000, "timers": 3, "writes": 8}
 
-_REGISTRATION = """\
-#include "{header}"
-
-#include "phi/protocol.h"
-#include "props/harness/plan.h"
-
-PHI_REGISTER(::{function});
-
-std::string phi::harness::protocol_name() {{ return ::{function}().spec().name; }}
-"""
-
-_PLAN = """\
-#include "props/harness/plan.h"
-
-phi::harness::Plan phi::harness::plan() {{
-  return {{{label}, {command}, {cases}, {corpus}, {runs}, {states}, {writes}, {timers}}};
-}}
-"""
-
 def _string(text):
     return 'R"phi(%s)phi"' % text
 
@@ -35,11 +16,16 @@ def _list(items):
 
 def _source_impl(ctx):
     file = ctx.actions.declare_file(ctx.label.name + ".cc")
-    ctx.actions.write(file, ctx.attr.template.format(
-        header = ctx.file.header.path if ctx.attr.header else "",
-        corpus = _list([_string(each.short_path) for each in ctx.files.corpus]),
-        **ctx.attr.values
-    ))
+    values = ctx.attr.values | {
+        "corpus": _list([_string(each.short_path) for each in ctx.files.corpus]),
+        "header": ctx.file.header.path if ctx.attr.header else "",
+        "plan_header": "props/harness/plan.h",
+    }
+    ctx.actions.expand_template(
+        template = ctx.file.template,
+        output = file,
+        substitutions = {"@%s@" % key.upper(): value for key, value in values.items()},
+    )
     return [DefaultInfo(files = depset([file]))]
 
 _source = rule(
@@ -47,7 +33,7 @@ _source = rule(
     attrs = {
         "corpus": attr.label_list(allow_files = True),
         "header": attr.label(allow_single_file = True),
-        "template": attr.string(),
+        "template": attr.label(allow_single_file = True),
         "values": attr.string_dict(),
     },
 )
@@ -77,6 +63,7 @@ def phi_protocol(
         bounds = {},
         tags = [],
         visibility = None,
+        copts = [],
         **test_kwargs):
     """Makes <name>_phi, <name>_fuzzer, <name>_fast_fuzzer, and <name>_test, a suite of four tests.
 
@@ -96,6 +83,7 @@ def phi_protocol(
       bounds: Of that check: "states", and for each process "writes" and "timers".
       tags: For all targets.
       visibility: For all targets.
+      copts: Flags for compiling the header. Those of `deps` are their own.
       **test_kwargs: For the tests: size, timeout, shard_count and so on.
     """
     exhaustive = settings[:1] if exhaustive == None else exhaustive
@@ -112,14 +100,14 @@ def phi_protocol(
     # Two files, so that a new setting or corpus file does not compile the protocol again.
     _source(
         name = name + "_registration",
-        template = _REGISTRATION,
+        template = Label(":registration.cc.in"),
         header = hdr,
         values = {"function": (function or name).removeprefix("::")},
         **private
     )
     _source(
         name = name + "_plan_source",
-        template = _PLAN,
+        template = Label(":plan.cc.in"),
         corpus = corpus,
         values = {key: str(value) for key, value in (_BOUNDS | bounds).items()} | {
             "cases": _cases(settings, known, exhaustive),
@@ -134,6 +122,8 @@ def phi_protocol(
         name = name,
         srcs = [name + "_registration"],
         hdrs = [hdr],
+        copts = copts,
+        warnings = False,
         deps = deps + [plan, Label("//lib:protocol")],
         alwayslink = True,
         # The macro's own targets build it in another configuration.
