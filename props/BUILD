@@ -74,6 +74,11 @@ phi_library(
     ],
 )
 
+exports_files(
+    ["testing/phi/testing.h"],
+    visibility = ["//tools/package:__pkg__"],
+)
+
 phi_test(
     name = "testing_test",
     srcs = ["testing/testing_test.cc"],

@@ -52,7 +52,7 @@ phi_library(
     srcs = ["harness.cc"],
     hdrs = ["harness.h"],
     copts = UNOPTIMIZED,
-    visibility = ["//visibility:private"],
+    visibility = ["//tools/package:__pkg__"],
     deps = [
         ":outputs",
         ":plan",
@@ -197,6 +197,9 @@ sh_test(
 )
 
 exports_files(
-    ["talker.h"],
+    [
+        "plan.h",
+        "talker.h",
+    ],
     visibility = ["//tools:__subpackages__"],
 )
