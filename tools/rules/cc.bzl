@@ -2,13 +2,15 @@
 
 load("@rules_cc//cc:defs.bzl", "cc_binary", "cc_library", "cc_test")
 
+_STANDARD = ["-std=c++20"]
 _WARNINGS = ["-Wall", "-Wextra", "-Wconversion"]
-
-COPTS = ["-std=c++20"] + select({
+_CPU = select({
     # Sets of processes are counted in every step, and x86 has had the instruction since 2008.
     Label("@platforms//cpu:x86_64"): ["-mpopcnt"],
     "//conditions:default": [],
 })
+
+COPTS = _STANDARD + _WARNINGS + _CPU
 
 # glibc warns of _FORTIFY_SOURCE in code that is not optimised.
 _UNOPTIMIZED = ["-O0", "-U_FORTIFY_SOURCE"]
@@ -21,7 +23,7 @@ def _if_precompiled(values):
 
 def _copts(header, warnings = True):
     # Unvalidated, one header serves every level of optimisation, and outlasts an upgrade of the system's.
-    return COPTS + (_WARNINGS if warnings else []) + _if_precompiled(["-include-pch", "$(BINDIR)/tools/rules/%s.pch" % header, "-Xclang", "-fno-validate-pch"])
+    return (COPTS if warnings else _STANDARD + _CPU) + _if_precompiled(["-include-pch", "$(BINDIR)/tools/rules/%s.pch" % header, "-Xclang", "-fno-validate-pch"])
 
 def _deps(header):
     return _if_precompiled([Label(":" + header)])
