@@ -16,6 +16,7 @@ phi_library(
     deps = [
         "//lib/apps",
         "//lib/core",
+        "//lib/host",
         "//lib/phi",
         "//lib/shm",
     ],
@@ -35,5 +36,6 @@ phi_library(
         "//lib/history",
         "//lib/model",
         "//lib/properties",
+        "//lib/wrap",
     ],
 )

@@ -56,6 +56,7 @@ subcommand(
         "list.cc",
         "replay.cc",
         "report.cc",
+        "run.cc",
         "shrink.cc",
         "status.cc",
         "triage.cc",
@@ -81,6 +82,7 @@ subcommand(
         "//tools/console",
         "//tools/explore",
         "//tools/report",
+        "//tools/run",
         "//tools/third_party:fmt",
     ],
 )
@@ -103,7 +105,6 @@ phi_library(
 subcommand(
     name = "builtin_subcommands",
     srcs = [
-        "run.cc",
         "segments.cc",
         "suite.cc",
     ],
@@ -113,7 +114,7 @@ subcommand(
         "//lib/shm",
         "//lib/trace",
         "//tools/console",
-        "//tools/run",
+        "//tools/run:consensus",
         "//tools/suite",
         "//tools/third_party:fmt",
     ],
