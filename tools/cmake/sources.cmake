@@ -22,7 +22,7 @@ endfunction()
 
 # Only phi's own tests and its own command have these.
 set(_phi_taken lib/sim/toy_protocols.cc fuzz/triage/make_failures.cc fuzz/triage/sample.cc
-  tools/cli/campaign_verdicts.cc tools/cli/run.cc tools/cli/segments.cc tools/cli/suite.cc)
+  tools/cli/campaign_verdicts.cc tools/cli/segments.cc tools/cli/suite.cc)
 
 _phi_part_has(library lib/apps/*.cc lib/core/*.cc lib/host/*.cc lib/phi/*.cc lib/shm/*.cc)
 _phi_part_has(worker fuzz/engines/libfuzzer/any_target.cc)
@@ -32,7 +32,7 @@ _phi_part_has(search lib/*/*.cc lib/check/*/*.cc lib/sim/*/*.cc fuzz/search/*.cc
 _phi_part_has(rapidcheck fuzz/engines/rapidcheck/*.cc)
 _phi_part_has(testing props/testing/*.cc)
 _phi_part_has(command fuzz/campaign/*.cc tools/cli/*.cc tools/console/*.cc tools/explore/*.cc
-  tools/report/*.cc)
+  tools/report/*.cc tools/run/*.cc)
 _phi_part_has(harness props/harness/harness.cc)
 _phi_part_has(fuzzer props/harness/fuzzer.cc)
 foreach(kind libfuzzer rapidcheck exhaustive corpus)
