@@ -4,3 +4,10 @@ project(phi LANGUAGES CXX)
 
 include(tools/cmake/compile.cmake)
 include(tools/cmake/suite.cmake)
+
+# Where GNU libiconv is installed, as with conda-forge's compilers, its iconv.h hides the C library's.
+find_library(PHI_iconv_LIBRARY iconv)
+mark_as_advanced(PHI_iconv_LIBRARY)
+if(PHI_iconv_LIBRARY)
+  target_link_libraries(phi::_search INTERFACE "${PHI_iconv_LIBRARY}")
+endif()

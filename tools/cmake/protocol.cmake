@@ -42,6 +42,8 @@ function(_phi_find_libfuzzer)
     return()
   elseif(CMAKE_CXX_COMPILER_ID STREQUAL "Clang")
     set(why "this clang cannot link with ${CMAKE_REQUIRED_FLAGS} (is libclang-rt installed?)")
+    # So that the next run looks again.
+    unset(PHI_HAS_LIBFUZZER CACHE)
   else()
     set(why "only clang has it")
   endif()
@@ -51,6 +53,7 @@ endfunction()
 # The code under test, with its asserts and with debug information, as the object library `target`.
 function(_phi_add_subject target)
   add_library(${target} OBJECT EXCLUDE_FROM_ALL "${folder}/registration.cc" "${HEADER}" ${arg_SOURCES})
+  set_target_properties(${target} PROPERTIES UNITY_BUILD OFF)
   target_link_libraries(${target} PUBLIC phi::phi ${arg_LIBRARIES})
   # A project's C compiler need not be clang.
   set(if_clang "$<OR:$<COMPILE_LANG_AND_ID:CXX,Clang>,$<COMPILE_LANG_AND_ID:C,Clang>>")

@@ -33,7 +33,8 @@ _phi_part(testing search gtest_main)
 
 add_library(phi::testing INTERFACE IMPORTED GLOBAL)
 target_include_directories(phi::testing INTERFACE "${_phi_testing_include}")
-target_link_libraries(phi::testing INTERFACE phi::_testing)
+# A test sees no headers of the suite's libraries, which might hide the project's own.
+target_link_libraries(phi::testing INTERFACE $<LINK_ONLY:phi::_testing> phi::_gtest_main phi::phi)
 
 set_target_properties(phi::_command PROPERTIES
   PHI_PLAN_HEADER "${_phi_plan_header}" PHI_TEMPLATES "${_phi_templates}")
