@@ -1,6 +1,7 @@
 # The parts of phi_protocol's targets that are the same for every protocol. They are public only
 # because the macro names them from other workspaces.
 
+load("@rules_shell//shell:sh_test.bzl", "sh_test")
 load("//tools:phi.bzl", "phi_protocol")
 load("//tools/rules:cc.bzl", "phi_binary", "phi_library")
 load("//tools/rules:debuggable.bzl", "debuggable")
@@ -51,7 +52,7 @@ phi_library(
     srcs = ["harness.cc"],
     hdrs = ["harness.h"],
     copts = UNOPTIMIZED,
-    visibility = ["//visibility:private"],
+    visibility = ["//tools/package:__pkg__"],
     deps = [
         ":outputs",
         ":plan",
@@ -196,6 +197,9 @@ sh_test(
 )
 
 exports_files(
-    ["talker.h"],
+    [
+        "plan.h",
+        "talker.h",
+    ],
     visibility = ["//tools:__subpackages__"],
 )
