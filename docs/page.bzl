@@ -1,5 +1,6 @@
 """Holds a page to the protocol that it shows."""
 
+load("@rules_shell//shell:sh_test.bzl", "sh_test")
 load("//tools/rules:cc.bzl", "phi_binary")
 
 def page_test(name, page, protocol, files):
@@ -13,7 +14,7 @@ def page_test(name, page, protocol, files):
     """
     command = name + "_command"
     phi_binary(name = command, deps = [protocol, "//tools/cli"])
-    native.sh_test(
+    sh_test(
         name = name,
         size = "small",
         srcs = ["//docs:page_test.sh"],
