@@ -21,7 +21,7 @@ expect 0 '"instances":500,"decided":500,"disagreed":0,"stuck":0,"invalid":0,"kil
   run phi-coin --processes 5 --instances 500 --kill 2 --json
 expect 1 '"property":"agreement"' \
   run phi --option decide=two-phase --instances 2000 --out found --json
-expect 1 "$(grep -o '"decisions":{[^}]*}' <<<"$output")" replay found/*.trace --json
+expect 1 "$(grep -o '"decisions":{[^}]*}' <<<"$output" | sed -n 1p)" replay found/*.trace --json
 expect 2 'cannot kill 2 processes where faults is 1' run phi --kill 2
 expect 2 'cannot kill 3 processes: rb cannot restart' run rb --instances 2 --kill 3
 expect 2 'is a transition system' run tla-two-phase
