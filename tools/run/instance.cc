@@ -135,7 +135,7 @@ class Instance {
   // If the simulator dies in the same step, the node is at fault.
   void blame(const Death& death) {
     if (death.fatal) {
-      const sim::Trace trace = shadow_.trace_with(*death.fatal);
+      sim::Trace trace = shadow_.trace_with(*death.fatal);
       for (const sim::Violation& violation : isolate::replay_guarded(trace).violations) {
         if (setting_.spec->find_property(violation.property)) continue;
         note_violation(summary_, violation.property, [&] { return trace; });

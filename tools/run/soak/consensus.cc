@@ -37,7 +37,7 @@ using Counter = std::atomic<std::uint64_t>;
 constexpr std::size_t kProcesses = 5;
 constexpr std::size_t kFaults = 2;
 // A log holds about 70 instances, so a stop of up to 200 may or may not end in overtaking.
-constexpr std::size_t kLogBytes = 16 << 10;
+constexpr std::size_t kSmallLogBytes = 16 << 10;
 constexpr std::uint64_t kLongestFault = 200;
 constexpr std::chrono::milliseconds kGrace{5};
 constexpr std::chrono::seconds kHang{45};
@@ -156,7 +156,7 @@ class SoakGroup {
     shm::Consensus<N> member({.name = name_,
                               .processes = kProcesses,
                               .slot = self,
-                              .log_bytes = kLogBytes,
+                              .log_bytes = kSmallLogBytes,
                               .grace = kGrace,
                               .seed = seed});
     std::size_t warm_heap = SIZE_MAX;

@@ -7,8 +7,7 @@
 // It makes two histories, each with half of the calls and of the kills. In the first, any number of
 // members may be down at once. In the second p1 is spared, so that its heap can be watched. It
 // fails on a violation, on calls without answers, or on a growing heap. To see it fail, add the
-// flags
-// `--option bug=kv-retry-applied-twice`, or `--option snapshot-every=1000000`.
+// flags `--option bug=kv-retry-applied-twice`, or `--option snapshot-every=1000000`.
 #include <fmt/format.h>
 
 #include <algorithm>
@@ -26,7 +25,7 @@ namespace phi::run {
 namespace {
 
 // What the few entries and messages that are under way can take.
-constexpr std::int64_t kMaxHeapGrowth = 64 << 10;
+constexpr std::int64_t kHeapSlack = 64 << 10;
 
 std::uint64_t number_of(const char* text) {
   const auto number = base::parse_number<std::uint64_t>(text);
@@ -61,14 +60,10 @@ void check_flat(std::span<const std::int64_t> heaps) {
   const std::int64_t late = std::ranges::min(heaps.last(tenth));
   fmt::print("p1's heap: {} bytes in the first tenth, {} in the last, {} at most\n", early, late,
              std::ranges::max(heaps));
-  if (late - early > kMaxHeapGrowth) throw std::runtime_error("the heap grows");
+  if (late - early > kHeapSlack) throw std::runtime_error("the heap grows");
 }
 
-}  // namespace
-}  // namespace phi::run
-
-int main(int argc, char** argv) try {
-  using namespace phi::run;
+void soak_twice(int argc, char** argv) {
   const std::uint64_t calls = argc > 1 ? number_of(argv[1]) : 200'000;
   const std::uint64_t kills = argc > 2 ? number_of(argv[2]) : 2000;
   std::string flags;
@@ -82,7 +77,7 @@ int main(int argc, char** argv) try {
   }
   soak(flags, calls / 2, options);
 
-  const phi::ProcessId spared(0);
+  const ProcessId spared(0);
   std::vector<std::int64_t> heaps;
   options.never_killed = {spared};
   options.on_progress = [&](const Summary& summary) {
@@ -92,6 +87,13 @@ int main(int argc, char** argv) try {
   // A change of members might leave p1 with nothing to do.
   soak(flags + " --option requests=0", calls / 2, options);
   check_flat(heaps);
+}
+
+}  // namespace
+}  // namespace phi::run
+
+int main(int argc, char** argv) try {
+  phi::run::soak_twice(argc, argv);
 } catch (const std::exception& error) {
   fmt::print(stderr, "store_soak: {}\n", error.what());
   return 1;
