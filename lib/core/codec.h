@@ -137,10 +137,14 @@ void decode(ByteReader& in, T& value) {
   } else if constexpr (detail::Sequence<T>) {
     detail::read_size(in, value);
     for (auto&& element : value) {
-      // Through a copy, since the elements of a vector<bool> are proxies.
-      std::ranges::range_value_t<T> decoded = std::move(element);
-      phi::decode(in, decoded);
-      element = std::move(decoded);
+      if constexpr (std::is_lvalue_reference_v<decltype(element)>) {
+        phi::decode(in, element);
+      } else {
+        // The elements of a vector<bool> are proxies.
+        std::ranges::range_value_t<T> decoded = element;
+        phi::decode(in, decoded);
+        element = decoded;
+      }
     }
   } else if constexpr (detail::Sorted<T>) {
     value.clear();

@@ -21,12 +21,13 @@ std::uint64_t system_seed() {
 
 }  // namespace
 
-Link::Link(Segment segment, const Options& options, ReadFrom from)
+Link::Link(Segment segment, const Options& options, ReadFrom from, Awaits awaits)
     : segment_(std::move(segment)),
       grace_(options.grace),
       writer_(own(), segment_.log(self())),
-      waiter_(segment_.others().size() - segment_.identity().faults,
-              std::clamp<nanoseconds>(grace_, milliseconds(1), milliseconds(100))),
+      waiter_(
+          segment_.others().size() - (awaits == Awaits::kEveryone ? 0 : segment_.identity().faults),
+          std::clamp<nanoseconds>(grace_, milliseconds(1), milliseconds(100))),
       // Members that are given one seed must still flip different coins.
       coins_((options.seed ? *options.seed : system_seed()) * kMaxProcesses + self()) {
   open_readers(from);

@@ -28,7 +28,11 @@ struct Envelope {
 
 class Link {
  public:
-  Link(Segment segment, const Options& options, ReadFrom from = ReadFrom::kOldest);
+  // Whose messages a member may need to get on, which decides whether spinning pays.
+  enum class Awaits : std::uint8_t { kAnyQuorum, kEveryone };
+
+  Link(Segment segment, const Options& options, ReadFrom from = ReadFrom::kOldest,
+       Awaits awaits = Awaits::kAnyQuorum);
 
   const Segment& segment() const { return segment_; }
   ProcessId self() const { return segment_.self(); }

@@ -16,8 +16,10 @@ detail::Identity Transport::identity(const Options& options) {
   return detail::identity_of(options, (options.processes - 1) / 2, typeid(Transport), {});
 }
 
+// A leader may be any member, and a follower that spins would keep it from a shared core.
 Transport::Transport(detail::Segment segment, const Options& options)
-    : link_(std::move(segment), options, detail::ReadFrom::kCursor) {}
+    : link_(std::move(segment), options, detail::ReadFrom::kCursor,
+            detail::Link::Awaits::kEveryone) {}
 
 // A host knows no instances, so all messages are of the first.
 void Transport::send(ProcessSet to, std::string_view bytes) {
