@@ -5,17 +5,13 @@
 #include <stdexcept>
 #include <utility>
 
+#include "phi/host/seed.h"
+
 namespace phi::host {
 namespace {
 
 // So that timers and syncs get their turn, however many messages come.
 constexpr std::size_t kMaxBatch = 128;
-
-std::uint64_t seed_of(const HostOptions& options, ProcessId self) {
-  std::random_device device;
-  // Members that are given one seed must still flip different coins.
-  return options.seed.value_or(std::uint64_t{device()} << 32 | device()) * kMaxProcesses + self;
-}
 
 }  // namespace
 
@@ -26,7 +22,7 @@ EventLoop::EventLoop(AnyNode& node, Transport& transport, const HostOptions& opt
       self_(transport.self()),
       tick_(options.tick),
       epoch_(options.epoch.value_or(Clock::now())),
-      random_(seed_of(options, self_)) {
+      random_(seed_of_member(options.seed, self_)) {
   if (tick_ < std::chrono::microseconds(1) || tick_ > std::chrono::hours(1)) {
     throw std::invalid_argument("a tick is from a microsecond to an hour");
   }
@@ -36,8 +32,7 @@ EventLoop::EventLoop(AnyNode& node, Transport& transport, const HostOptions& opt
     throw std::invalid_argument("a node that can restart, or has a disk, needs a folder");
   }
   epoch_ = state_.emplace(options, self_, transport.processes()).epoch();
-  restarts_ = state_->exists();
-  if (restarts_ && !node.restarts()) {
+  if (state_->exists() && !node.restarts()) {
     throw std::runtime_error(options.folder +
                              ": this holds an earlier life, but the node has no on_restart");
   }

@@ -31,7 +31,7 @@ class EventLoop {
   template <class Start>
   void start(const Start& first_start) {
     note_start();
-    handle([&] { restarts_ ? node_.restart(state_->durable()) : first_start(); });
+    handle([&] { state_ && state_->exists() ? node_.restart(state_->durable()) : first_start(); });
   }
   // `handler()` calls one of the node's. It is left out if the node has halted.
   template <class Handler>
@@ -84,7 +84,6 @@ class EventLoop {
   std::array<Clock::time_point, kMaxTimers> deadlines_{};
   std::deque<std::string> to_self_;
   std::string bytes_;
-  bool restarts_ = false;
   bool started_ = false;
   // Stays true if a call ends in an exception.
   bool busy_ = false;

@@ -89,6 +89,9 @@ void RealFiles::check_seals() const {
     const std::string path = folder_.path() + "/" + real_name(name);
     const std::string synced = std::to_string(seal.size) + " bytes that were synced";
     if (!files_.contains(name)) throw damage(path, "it is gone, with the " + synced);
+    // Only a file that has changed since its seal is read a second time.
+    const Open& open = files_.at(name);
+    if (open.size == seal.size && open.checksum == seal.checksum) continue;
     const std::string bytes = read(name);
     if (bytes.size() < seal.size) {
       throw damage(path, "it has only " + std::to_string(bytes.size()) + " of the " + synced);

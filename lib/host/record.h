@@ -8,7 +8,8 @@
 
 namespace phi::host {
 
-// FNV-1a. To go on after more bytes, pass the checksum so far.
+// FNV-1a, which stored files and segments both hold. To go on after more bytes, pass the checksum
+// so far.
 inline constexpr std::uint64_t kChecksumOfNothing = 0xCBF29CE484222325;
 std::uint64_t checksum(std::string_view bytes, std::uint64_t so_far = kChecksumOfNothing);
 

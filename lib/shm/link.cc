@@ -6,6 +6,7 @@
 #include <utility>
 
 #include "phi/core/text.h"
+#include "phi/host/seed.h"
 
 namespace phi::shm::detail {
 namespace {
@@ -13,11 +14,6 @@ namespace {
 using std::chrono::microseconds;
 using std::chrono::milliseconds;
 using std::chrono::nanoseconds;
-
-std::uint64_t system_seed() {
-  std::random_device device;
-  return std::uint64_t{device()} << 32 | device();
-}
 
 }  // namespace
 
@@ -28,8 +24,7 @@ Link::Link(Segment segment, const Options& options, ReadFrom from, Awaits awaits
       waiter_(
           segment_.others().size() - (awaits == Awaits::kEveryone ? 0 : segment_.identity().faults),
           std::clamp<nanoseconds>(grace_, milliseconds(1), milliseconds(100))),
-      // Members that are given one seed must still flip different coins.
-      coins_((options.seed ? *options.seed : system_seed()) * kMaxProcesses + self()) {
+      coins_(host::seed_of_member(options.seed, self())) {
   open_readers(from);
 }
 

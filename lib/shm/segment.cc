@@ -12,15 +12,10 @@
 #include <vector>
 
 #include "phi/core/text.h"
+#include "phi/host/record.h"
 
 namespace phi::shm::detail {
 namespace {
-
-std::uint64_t fnv1a(std::string_view bytes) {
-  std::uint64_t hash = 0xCBF29CE484222325;
-  for (const char byte : bytes) hash = (hash ^ static_cast<unsigned char>(byte)) * 0x100000001B3;
-  return hash;
-}
 
 std::string readable_name(const std::type_info& type) {
   const std::unique_ptr<char, decltype(&std::free)> demangled(
@@ -76,7 +71,7 @@ Identity identity_of(const Options& options, std::size_t faults, const std::type
   identity.processes = static_cast<std::uint16_t>(options.processes);
   identity.faults = static_cast<std::uint16_t>(faults);
   identity.log_bytes = options.log_bytes;
-  identity.protocol = fnv1a(std::string(node.name()) + '\0' + std::string(arguments));
+  identity.protocol = host::checksum(std::string(node.name()) + '\0' + std::string(arguments));
   readable_name(node).copy(identity.label.data(), identity.label.size() - 1);
   return identity;
 }
