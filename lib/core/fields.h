@@ -27,6 +27,15 @@
     if constexpr (requires { phi_visitor(__VA_ARGS__); }) return phi_visitor(__VA_ARGS__); \
   }
 
+// Lists members that change, but that nothing depends on which the PHI_FIELDS do not tell as well:
+// a cache, a statistic, a scratch buffer. The checker refuses any other unlisted member that
+// changes.
+#define PHI_IGNORED(...)                             \
+  template <class PhiVisitor>                        \
+  void phi_ignored(PhiVisitor&& phi_visitor) const { \
+    phi_visitor(__VA_ARGS__);                        \
+  }
+
 namespace phi::detail {
 
 template <class T, template <class...> class Template>
