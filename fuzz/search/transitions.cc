@@ -14,7 +14,7 @@ std::uint64_t timers_of(const EffectList& effects) {
   constexpr std::size_t kTimersTold = 4;
   std::uint64_t word = 0;
   for (std::size_t i = 0; i < kTimersTold; ++i)
-    word = word << 2 | std::min<std::uint16_t>(effects.timers[i], effects.now ? 1 : 2);
+    word = word << 2 | std::min<std::uint32_t>(effects.timers[i], effects.now ? 1 : 2);
   return word;
 }
 

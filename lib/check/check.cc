@@ -12,6 +12,7 @@
 #include <stdexcept>
 
 #include "phi/check/bare.h"
+#include "phi/check/bounds.h"
 #include "phi/check/cross_check.h"
 #include "phi/check/explorer.h"
 #include "phi/check/memory.h"
@@ -76,28 +77,6 @@ SearchConfig make_config(const Setting& setting, Options options) {
           std::chrono::steady_clock::now()};
 }
 
-// Each stands in for the budget of that name, where that is unlimited.
-constexpr std::pair<const char*, BoundBit> kBoundsOfBudgets[] = {
-    {"duplicates", kDuplicatesBound},  {"restarts", kRestartsBound},
-    {"requests", kRequestsBound},      {"calls", kCallsBound},
-    {"retries", kRetriesBound},        {"disk-errors", kDiskErrorsBound},
-    {"corruptions", kCorruptionsBound}};
-
-std::vector<Bound> bounds_reached(unsigned bounds_hit, const Options& options) {
-  std::vector<Bound> bounds;
-  const auto add = [&](BoundBit bit, Bound bound) {
-    if ((bounds_hit & bit) != 0) bounds.push_back(std::move(bound));
-  };
-  add(kWritesBound, {"writes", options.max_writes});
-  add(kTimersBound, {"timers", options.max_timers});
-  add(kTimeBound, {"time", options.max_time});
-  add(kTimeStepBound, {"time-step", options.time_step});
-  add(kUnsyncedBound, {"unsynced", sim::Writeback::kFates});
-  add(kTornBytesBound, {"torn-bytes", sim::Writeback::kFirstParts - 1});
-  for (const auto& [name, bit] : kBoundsOfBudgets) add(bit, {name, kBoundOfUnlimited});
-  return bounds;
-}
-
 Result summarise(const Setting& setting, const SearchConfig& config, const Exploration& exploration,
                  Space& space) {
   Result result;
@@ -144,8 +123,7 @@ void warn_of_empty_pass(const Setting& setting, sim::HandlerMask called, Result&
   }
   result.warnings = sim::warnings(setting, called, never_reached);
   for (const Bound& bound : result.bounds) {
-    const auto is_this = [&](const auto& of_budget) { return bound.name == of_budget.first; };
-    if (std::ranges::none_of(kBoundsOfBudgets, is_this)) continue;
+    if (!stands_for_budget(bound)) continue;
     result.warnings.push_back(
         fmt::format("{0} is unlimited, but the search allows only {1}: give --option {0} a number "
                     "to search further",

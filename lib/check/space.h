@@ -23,6 +23,8 @@ enum BoundBit : std::uint16_t {
   kTimeStepBound = 1 << 3,
   kUnsyncedBound = 1 << 4,
   kTornBytesBound = 1 << 5,
+  kSyncsBound = 1 << 13,
+  kOffsetBound = 1 << 14,
   // These stand in for unlimited budgets.
   kDuplicatesBound = 1 << 6,
   kRestartsBound = 1 << 7,

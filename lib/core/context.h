@@ -27,8 +27,8 @@ class Context {
   ProcessId self() const { return self_; }
   ProcessSet others() const { return others_; }
 
-  // One write for all the others, as in shared memory: a crash comes before it or after it, never
-  // in the middle. On a network, use send_each().
+  // One message for all the others. A crash may lose any of its copies, unless the protocol
+  // declares shared_memory().
   void broadcast(Message message) { write(others_, std::move(message)); }
 
   void send(ProcessId to, Message message) {
@@ -87,9 +87,11 @@ class Context {
   // after that, `delay` rounds of timers from now. In a protocol that uses a clock, it fires after
   // `delay` ticks of now(). `timer` is a number or an enum, below 32.
   template <class Timer>
-  void set_timer(Timer timer, std::uint16_t delay = 1) {
-    if (delay == 0) throw std::invalid_argument("a timer's delay is 1 at least");
-    touch_timer(static_cast<std::size_t>(timer), delay);
+  void set_timer(Timer timer, Ticks delay = 1) {
+    if (delay < 1 || delay > kMaxDelay) {
+      throw std::invalid_argument("a timer's delay is 1 at least, and 1,000,000,000 at most");
+    }
+    touch_timer(static_cast<std::size_t>(timer), static_cast<std::uint32_t>(delay));
   }
   template <class Timer>
   void cancel_timer(Timer timer) {
@@ -133,7 +135,7 @@ class Context {
     effects_.recipients.push_back(to);
   }
 
-  void touch_timer(std::size_t timer, std::uint16_t delay) {
+  void touch_timer(std::size_t timer, std::uint32_t delay) {
     if (timer >= kMaxTimers) throw std::invalid_argument("timers are numbered from 0 to 31");
     effects_.timers[timer] = delay;
     effects_.timers_touched |= 1U << timer;

@@ -27,7 +27,7 @@ class Disk {
   virtual void remove(std::string_view file) = 0;
 
   // These ask for one call of on_sync with `token`. Other events, and other syncs, may come first.
-  // This one covers the creation of the file and the changes to its contents so far,
+  // This one covers the changes to the file's contents so far, but not its name,
   virtual void sync(std::string_view file, int token) = 0;
   // and this one all creations, renames and removals so far.
   virtual void sync_directory(int token) = 0;

@@ -17,6 +17,7 @@ inline constexpr std::size_t kMaxTimers = 32;
 
 // A reading of a node's clock, or a span on it, in a unit of the protocol's own choice.
 using Ticks = std::int64_t;
+inline constexpr Ticks kMaxDelay = 1'000'000'000;
 
 // A node's sends, outputs and replies as one ordered list, with its timers and its coin. This part
 // does not depend on the node's types. A crash within a handler is a place in the list.
@@ -89,7 +90,7 @@ struct EffectList {
   std::vector<Answer> answers;
 
   // For each timer, its delay, or 0 if it is not set.
-  std::array<std::uint16_t, kMaxTimers> timers{};
+  std::array<std::uint32_t, kMaxTimers> timers{};
   // A bit for each timer that was set or cancelled since the driver last cleared this.
   std::uint32_t timers_touched = 0;
   // The sides of the coin that the node waits for, or 0. The driver clears it before on_coin.

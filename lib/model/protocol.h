@@ -203,6 +203,18 @@ class Protocol {
     spec_.traits.stores_before_sending = true;
     return *this;
   }
+  // Declares that what a process has written stays readable when it dies, and that a broadcast is
+  // all or nothing. Without this, a crash may lose the messages in flight from and to its process.
+  Protocol& shared_memory() {
+    spec_.traits.shared_memory = true;
+    return *this;
+  }
+  // Declares that an output counts from the moment at which the handler makes it, as one does that
+  // is only there for the properties. Without this, a crash may take back the last outputs.
+  Protocol& prompt_outputs() {
+    spec_.traits.prompt_outputs = true;
+    return *this;
+  }
   // Declares that outputs are a stream of events, not one decision.
   Protocol& many_outputs() {
     spec_.traits.many_outputs = true;

@@ -56,7 +56,15 @@ constexpr auto kBudgetOptions = std::to_array<BudgetOption>({
     {"drift", &Budgets::drift, Needs::kClock, 50},
     {"pauses", &Budgets::pauses, Needs::kClock},
     {"max-delay", &Budgets::max_delay, Needs::kClock},
+    {"max-offset", &Budgets::max_offset, Needs::kClock},
 });
+
+constexpr const char* kFileSystemOption = "file-system";
+constexpr std::array<const char*, 2> kFileSystems = {"posix", "ordered"};
+
+std::string file_system_text(const Setting& setting) {
+  return kFileSystems[static_cast<std::size_t>(setting.file_system)];
+}
 
 // Empty if the protocol has what the budget needs.
 std::string_view lack(const Spec& spec, Needs needs) {
@@ -113,6 +121,13 @@ void apply_option(const std::string& name, const std::string& value, Setting& se
     }
     if (lack(*setting.spec, budget.needs).empty()) known.emplace_back(budget.name);
   }
+  if (name == kFileSystemOption) {
+    const Option option{name, {}, {}, {kFileSystems.begin(), kFileSystems.end()}};
+    const bool is_posix = read_option(option, value) == kFileSystems[0];
+    setting.file_system = is_posix ? FileSystem::kPosix : FileSystem::kOrdered;
+    return;
+  }
+  if (setting.spec->traits.has_disk) known.emplace_back(kFileSystemOption);
   throw SettingError(name, fmt::format("unknown option {}: {} has {}", base::quote(name),
                                        setting.spec->name, base::join(known)));
 }
@@ -161,6 +176,9 @@ void check(const Setting& setting) {
     // The protocol's own defaults have not been through this yet.
     if (option.needs != Needs::kNothing) read_budget(option, budget_text(budget));
   }
+  if (setting.file_system != FileSystem::kPosix && !spec.traits.has_disk) {
+    throw SettingError(kFileSystemOption, spec.name + " has no on_sync(): no file-system");
+  }
   if (setting.synchronous && spec.uses_clock()) {
     throw SettingError("protocol", spec.name + " uses a clock: for `synchronous`, set max_delay");
   }
@@ -177,16 +195,26 @@ void check(const Setting& setting) {
   }
 }
 
+// Whatever the node has a handler or a device for can happen, unless the protocol says otherwise.
+void allow_real_faults(const Spec& spec, Budgets& budgets) {
+  if (spec.traits.restarts) budgets.restarts = 2;
+  if (spec.traits.takes_requests) budgets.requests = 2;
+  if (spec.traits.has_disk) budgets.disk_errors = 1;
+  if (spec.uses_clock()) budgets.pauses = budgets.drift = 1;
+}
+
 // The setting before the request's own budgets are laid over the protocol's.
 Setting with_defaults(const Spec& spec, const SettingRequest& request) {
   Setting setting;
   setting.spec = &spec;
+  setting.trace_format = request.trace_format;
   setting.processes = std::clamp(setting.processes, spec.fewest_processes, spec.most_processes);
   for (const Option& option : spec.options) setting.options[option.name] = option.default_value;
   if (spec.traits.takes_calls) {
     setting.budgets.calls = 4;
     setting.budgets.retries = 1;
   }
+  if (has_real_faults(setting)) allow_real_faults(spec, setting.budgets);
   // Before the hook, which may look at what was asked for; the caller lets the request win after.
   apply_request(request, setting);
   check_processes(setting);
@@ -212,16 +240,20 @@ Setting resolve(const SettingRequest& request) {
 }
 
 SettingRequest to_request(const Setting& setting) {
-  SettingRequest request{setting.spec->name, setting.processes, setting.faults, {}};
+  SettingRequest request{
+      setting.spec->name, setting.processes, setting.faults, {}, setting.trace_format};
   request.options.insert(setting.options.begin(), setting.options.end());
   // Campaigns name their settings by these words, which a new bound must not change.
   for (const NodeBound& bound : setting.spec->bounds) {
     if (setting.number(bound.option) == 0) request.options.erase(bound.option);
   }
-  const Budgets of_protocol = with_defaults(*setting.spec, request).budgets;
+  const Setting implied = with_defaults(*setting.spec, request);
+  if (setting.file_system != FileSystem::kPosix || implied.file_system != FileSystem::kPosix) {
+    request.options.emplace(kFileSystemOption, file_system_text(setting));
+  }
   for (const BudgetOption& option : kBudgetOptions) {
     const std::uint32_t budget = setting.budgets.*option.member;
-    if (budget != Budgets{}.*option.member || budget != of_protocol.*option.member) {
+    if (budget != Budgets{}.*option.member || budget != implied.budgets.*option.member) {
       request.options.emplace(option.name, budget_text(budget));
     }
   }
@@ -285,7 +317,8 @@ std::string label(const Setting& setting) {
   std::string text =
       fmt::format("{} n={} f={}", setting.spec->name, setting.processes, setting.faults);
   // Each option is named only if those before it do not imply it.
-  SettingRequest named{setting.spec->name, setting.processes, setting.faults, {}};
+  SettingRequest named{
+      setting.spec->name, setting.processes, setting.faults, {}, setting.trace_format};
   const auto name = [&](std::string_view option, const std::string& value) {
     named.options.emplace(option, value);
     text += fmt::format(" {}={}", option, value);
@@ -299,6 +332,9 @@ std::string label(const Setting& setting) {
   for (const BudgetOption& option : kBudgetOptions) {
     const std::uint32_t budget = setting.budgets.*option.member;
     if (budget != implied.budgets.*option.member) name(option.name, budget_text(budget));
+  }
+  if (setting.file_system != implied.file_system) {
+    name(kFileSystemOption, file_system_text(setting));
   }
   return text;
 }

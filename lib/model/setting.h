@@ -16,12 +16,13 @@
 namespace phi {
 namespace sim {
 struct Spec;
-inline constexpr int kTraceFormat = 2;
+inline constexpr int kTraceFormat = 3;
 }  // namespace sim
 
 inline constexpr std::uint32_t kUnlimited = std::numeric_limits<std::uint32_t>::max();
 
 // How much of each a run may hold. Each number is an option of every protocol, by the same name.
+// The values here are those of a node without the handler or the device: see with_defaults().
 struct Budgets {
   std::uint32_t duplicates = kUnlimited;
   // Deliveries that overtake an earlier message on their link.
@@ -36,7 +37,7 @@ struct Budgets {
   // How many of the last processes stay out of the run until a step has them join.
   std::uint32_t spares = 0;
 
-  // Of a protocol with clients. Such a one has 4 calls and 1 retry, unless it says otherwise.
+  // Of a protocol with clients.
   std::uint32_t clients = 2;
   std::uint32_t calls = 0;
   std::uint32_t retries = 0;
@@ -46,10 +47,12 @@ struct Budgets {
   std::uint32_t disk_errors = 0;
   std::uint32_t corruptions = 0;
 
-  // Of a protocol with a clock. `drift` is in percent, and `max_delay` in ticks.
+  // Of a protocol with a clock. `drift` is in percent. `max_delay`, and `max_offset` between the
+  // first readings of two clocks, are in ticks.
   std::uint32_t drift = 0;
   std::uint32_t pauses = 0;
   std::uint32_t max_delay = kUnlimited;
+  std::uint32_t max_offset = kUnlimited;
 
   // What a run has spent before its first step.
   static constexpr Budgets none() {
@@ -58,8 +61,17 @@ struct Budgets {
             .patience = 0,
             .clients = 0,
             .writebacks = 0,
-            .max_delay = 0};
+            .max_delay = 0,
+            .max_offset = 0};
   }
+};
+
+// What a disk promises beyond POSIX.
+enum class FileSystem : std::uint8_t {
+  kPosix,
+  // A file's sync covers its name, changes to the directory keep their order, and a restart syncs
+  // what it finds. phi::Host sees to that.
+  kOrdered,
 };
 
 struct Setting {
@@ -76,6 +88,7 @@ struct Setting {
   ProcessSet crashable = ProcessSet::all(kMaxProcesses);
   // Timers fire only when nothing is in flight, and by their delays, from the first step on.
   bool synchronous = false;
+  FileSystem file_system = FileSystem::kPosix;
   // The format of trace whose rules the run follows. Only a trace that was read has an older one.
   int trace_format = sim::kTraceFormat;
 
@@ -94,7 +107,13 @@ struct SettingRequest {
   std::optional<std::size_t> processes;
   std::optional<std::size_t> faults;
   std::map<std::string, std::string> options;
+  // A trace of an older format has that format's defaults.
+  int trace_format = kTraceFormat;
 };
+
+// Whether the run follows the rules that came with format 3 of traces, in which the world is as
+// harsh as a real machine. docs/formats.md lists what the older ones lack.
+inline bool has_real_faults(const Setting& setting) { return setting.trace_format >= 3; }
 
 class SettingError : public std::invalid_argument {
  public:

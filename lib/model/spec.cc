@@ -9,6 +9,14 @@
 #include "phi/base/words.h"
 
 namespace phi::sim {
+namespace {
+
+bool crash_can_lose(const Setting& setting) {
+  return has_real_faults(setting) && (setting.faults > 0 || setting.budgets.restarts > 0) &&
+         !setting.spec->traits.is_transition_system;
+}
+
+}  // namespace
 
 void check_name(std::string_view what, std::string_view name) {
   constexpr std::string_view kAllowed = "abcdefghijklmnopqrstuvwxyz0123456789-_";
@@ -22,6 +30,14 @@ bool crash_keeps_moment(const Setting& setting) {
   const Traits& traits = setting.spec->traits;
   if (traits.stores_before_sending || setting.trace_format == 1) return false;
   return setting.budgets.restarts > 0 || !traits.judged_by_effects;
+}
+
+bool crash_loses_messages(const Setting& setting) {
+  return crash_can_lose(setting) && !setting.spec->traits.shared_memory;
+}
+
+bool crash_loses_outputs(const Setting& setting) {
+  return crash_can_lose(setting) && !setting.spec->traits.prompt_outputs;
 }
 
 bool has_node_bound(const Setting& setting) {

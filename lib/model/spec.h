@@ -107,6 +107,8 @@ struct Traits {
   bool many_outputs = false;
   bool stores_before_sending = false;
   bool opaque_requests = false;
+  bool shared_memory = false;
+  bool prompt_outputs = false;
 };
 
 struct Spec {
@@ -174,6 +176,11 @@ struct Spec {
 // Whether a crash within a step must keep the node as it was at that moment. If not, the handler's
 // stores all come before its sends, or nothing can ever look at the node again.
 bool crash_keeps_moment(const Setting& setting);
+
+// Whether a crash can lose messages that are in flight from or to its process, and outputs that
+// the process had made.
+bool crash_loses_messages(const Setting& setting);
+bool crash_loses_outputs(const Setting& setting);
 
 // Whether the setting gives a number to any of Spec::bounds.
 bool has_node_bound(const Setting& setting);

@@ -20,7 +20,7 @@ enum class Subject : std::uint8_t {
   kMessage,  // drop p1.3 to p2
 };
 
-inline constexpr std::size_t kMaxStepKinds = 28;
+inline constexpr std::size_t kMaxStepKinds = 30;
 
 // For each kind, the facts that inner loops ask for. register_step_kind() fills it in.
 struct StepForm {
@@ -59,6 +59,9 @@ struct Step {
     kDrift,
     kPause,
     kJoin,
+    kLose,
+    kUnshown,
+    kOffset,
   };
   // The `number` of a crash or a restart between steps. Any other is a packed CrashPoint, within
   // an earlier step.

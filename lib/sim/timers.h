@@ -35,7 +35,7 @@ class Timers {
     }
     effects.timers_touched = 0;
   }
-  void set(ProcessId p, std::size_t timer, std::uint16_t delay) {
+  void set(ProcessId p, std::size_t timer, std::uint32_t delay) {
     deadlines_[p][timer] = now_ + delay;
     longest_ = std::max<std::uint64_t>(longest_, delay);
     armed_[p] = (armed_[p] & ~(1U << timer)) | (delay > 0 ? 1U << timer : 0U);

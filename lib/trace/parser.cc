@@ -158,8 +158,8 @@ class Parser {
     if (std::exchange(in_steps_, true)) return;
     if (request_.protocol.empty()) fail("a trace needs a line `protocol NAME` before its steps");
     try {
+      request_.trace_format = format_;
       trace_.setting = resolve(request_);
-      trace_.setting.trace_format = format_;
     } catch (const SettingError& error) {
       blame({"option " + base::quote(error.part()), error.part(), "processes", "protocol"});
       fail(error.what());

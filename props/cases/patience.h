@@ -46,10 +46,10 @@ class Sleeper {
       ready_ = count_ != 2;
     }
     if (ready_ && (way_ == "ticks" || way_ == "doubling")) return;
-    context.set_timer(0, static_cast<std::uint16_t>(way_ == "doubling" ? 1 << count_ : 1));
+    context.set_timer(0, way_ == "doubling" ? 1 << count_ : 1);
   }
   void on_coin(std::size_t side, Context& context) {
-    if (way_ == "wide-never") return context.set_timer(0, static_cast<std::uint16_t>(150 + side));
+    if (way_ == "wide-never") return context.set_timer(0, 150 + static_cast<phi::Ticks>(side));
     if (way_ == "streak") count_ = side == 0 ? count_ + 1 : 0;
     ready_ = way_ == "streak" ? count_ == 10 : way_ == "rare-flip" ? side == 0 : side != 299;
     if (ready_ || way_ == "bad-side") return;

@@ -61,7 +61,7 @@ class DeviceNode {
           if (caller_) context.reply(*caller_, mood_);
           break;
         case 5:
-          context.set_timer(9 * (mood_ % 2), static_cast<std::uint16_t>(1 + mood_));
+          context.set_timer(9 * (mood_ % 2), 1 + mood_);
           break;
         case 6:
           disk.append("log", "ab");

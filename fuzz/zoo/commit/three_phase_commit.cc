@@ -25,7 +25,7 @@ class ThreePhaseCommit {
     } else {
       context.send(kCoordinator, willing ? Message::kYes : Message::kNo);
       // A coordinator waits twice at most, so it is done before the next one's turn.
-      context.set_timer(Timer::kTakeOver, static_cast<std::uint16_t>(3 * context.self()));
+      context.set_timer(Timer::kTakeOver, static_cast<Ticks>(3 * context.self()));
     }
     if (!willing) decide(Fate::kAbort, context);
   }

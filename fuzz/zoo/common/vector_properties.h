@@ -8,10 +8,10 @@ namespace phi::protocols {
 
 inline Group group_of(const Setting& setting) { return {setting.processes, setting.faults}; }
 
-// Takes the sizes that a Group takes.
+// Takes the sizes that a Group takes. Its members write to logs that outlive them.
 template <class N>
 Protocol<N>& as_group(Protocol<N>& protocol) {
-  return protocol.processes(3, kMaxProcesses).validate(group_of);
+  return protocol.processes(3, kMaxProcesses).validate(group_of).shared_memory();
 }
 
 template <class N>

@@ -51,13 +51,13 @@ void Node::promise(Context& context) {
 
 // No shorter than a promise, and different for each node, so that votes are seldom split.
 void Node::await_leader(Context& context) const {
-  context.set_timer(Timer::kElection, static_cast<std::uint16_t>(kPromise + 2 * self_));
+  context.set_timer(Timer::kElection, kPromise + static_cast<Ticks>(2 * self_));
 }
 
 // As if at random, or the same nodes could split the vote for ever.
 void Node::await_outcome(Context& context) const {
   const std::uint64_t lot = base::mix(self_, static_cast<std::uint64_t>(term()));
-  context.set_timer(Timer::kElection, static_cast<std::uint16_t>(kPromise + lot % 32));
+  context.set_timer(Timer::kElection, kPromise + static_cast<Ticks>(lot % 32));
 }
 
 void Node::stand(bool invited, Context& context) {

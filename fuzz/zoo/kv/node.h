@@ -25,7 +25,7 @@ namespace phi::zoo::kv {
 
 // For this many ticks after it has heard from a leader, a node helps nobody else to lead.
 inline constexpr Ticks kPromise = 20;
-inline constexpr std::uint16_t kHeartbeat = 6;
+inline constexpr Ticks kHeartbeat = 6;
 
 class Node {
  public:

@@ -135,6 +135,7 @@ Protocol<PhiNode> phi_protocol() {
       .nodes([](ProcessId self, const Setting& setting) {
         return PhiNode(self, Group(setting.processes, setting.faults), reading_of(setting));
       })
+      .shared_memory()
       .symmetric()
       .judged_by_effects()
       .at_end("agreement", "no two uncrashed processes have decided different vectors",

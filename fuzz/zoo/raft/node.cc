@@ -9,7 +9,7 @@ namespace phi::zoo::raft {
 namespace {
 
 // In heartbeats.
-constexpr std::uint16_t kElectionDelay = 3;
+constexpr Ticks kElectionDelay = 3;
 
 }  // namespace
 

@@ -78,6 +78,7 @@ Protocol<N>& as_transaction(Protocol<N>& protocol) {
       .validate([](const Setting& setting) {
         if (setting.faults != 2) throw std::invalid_argument("a transaction has 2 faults");
       })
+      .shared_memory()
       .judged_by_effects()
       .at_end("atomicity", "no process commits while another aborts, crashed or not", atomicity<N>)
       .at_end("validity", "each outcome is what the rule makes of n − f or more of the true votes",

@@ -9,7 +9,7 @@ namespace phi::zoo::vr {
 namespace {
 
 // In heartbeats.
-constexpr std::uint16_t kViewChangeDelay = 3;
+constexpr Ticks kViewChangeDelay = 3;
 
 }  // namespace
 

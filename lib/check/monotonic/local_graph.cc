@@ -261,7 +261,7 @@ bool LocalGraph::within_bounds(const State& state) {
 std::string LocalGraph::bytes_of(const State& state) const {
   const EffectList& effects = state.process->effects();
   std::uint32_t timers = 0;
-  for (const std::uint16_t delay : effects.timers) timers = 2 * timers + (delay != 0 ? 1 : 0);
+  for (const std::uint32_t delay : effects.timers) timers = 2 * timers + (delay != 0 ? 1 : 0);
   // An opaque input follows from the name of its process.
   const int own_input = setting_.spec->traits.opaque_inputs ? 0 : state.input;
   std::string bytes = to_bytes(
