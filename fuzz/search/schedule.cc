@@ -5,6 +5,7 @@
 #include <cmath>
 
 #include "phi/base/random.h"
+#include "phi/sim/aftermath.h"
 #include "phi/sim/enabled.h"
 #include "phi/sim/episode.h"
 #include "phi/sim/fair.h"
@@ -68,7 +69,7 @@ constexpr std::uint8_t byte_of(Action action) {
 }
 
 // Of a crash or a restart, `peer` says how the point is counted, and `index` how far ahead it is.
-enum PointByte : std::uint8_t { kAfterEffect = 160, kBeforeEffect = 208 };
+enum PointByte : std::uint8_t { kDestroys = 64, kAfterEffect = 160, kBeforeEffect = 208 };
 
 std::optional<sim::CrashPoint> point_of(Choice choice) {
   if (choice.peer >= kAfterEffect) {
@@ -202,8 +203,21 @@ class Follower {
       const ProcessSet able = sim::restartable_within(simulator_);
       step = able.empty() ? std::nullopt : std::optional(Step::restart(process(able)));
     }
-    if (!step || !point) return attempt(step);
-    return sim::schedule_within(simulator_, *step, *point);
+    if (step && point) return sim::schedule_within(simulator_, *step, *point);
+    if (choice_.peer < kDestroys || !step || !sim::allows(simulator_, *step)) return attempt(step);
+    crash_and_destroy(*step);
+    return true;
+  }
+
+  void crash_and_destroy(const Step& step) {
+    base::Random random(std::uint64_t{choice_.peer} << 8 | choice_.index);
+    const bool loses_outputs = random.one_in(3);
+    const bool restarts = step.kind == Kind::kRestart;
+    if (restarts) sim::plan_writeback(simulator_, step.process, false, random);
+    if (restarts && loses_outputs) sim::withhold_outputs(simulator_, step.process, random);
+    attempt(step);
+    if (!restarts && loses_outputs) sim::withhold_outputs(simulator_, step.process, random);
+    sim::lose_crash_messages(simulator_, random);
   }
 
   bool cut() {
@@ -319,7 +333,7 @@ std::vector<Choice> choices_for(Simulator& simulator, std::span<const Step> step
   for (std::size_t i = 0; i < steps.size() && steps[i].kind != Kind::kSettle; ++i) {
     if (!sim::allows(simulator, steps[i])) continue;
     const EffectList& effects = simulator.process(steps[i].process).effects();
-    const EffectList::Place before = effects.end();
+    const EffectList::Place before = simulator.place_before(steps[i]);
     const Choice choice = choice_for(simulator, steps[i]);
     const bool revives =
         steps[i].kind == Kind::kRestart && simulator.crashed().contains(steps[i].process);

@@ -28,7 +28,7 @@ struct Choice {
     kDuplicate,  // the message from `peer` that has `index` newer ones comes again
     kDrop,       // as kProgress, but the message is lost
     // If `peer` is 160 or more, these two come within a later step, at an effect that `index`
-    // picks.
+    // picks. From 64 up to there, they also destroy what the two bytes draw: see aftermath.h.
     kCrash,    // otherwise at once if index % 4 is 0, or else just after that many more writes
     kRestart,  // otherwise at once
     kTimer,    // `index` picks among the timers that are set

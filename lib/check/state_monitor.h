@@ -9,6 +9,7 @@
 #include "phi/check/space.h"
 #include "phi/check/storage/transition_cache.h"
 #include "phi/model/global_state.h"
+#include "phi/model/judge.h"
 #include "phi/model/spec.h"
 
 namespace phi::check {
@@ -40,7 +41,8 @@ class StateMonitor {
       const sim::Property& property = global_state_.setting->spec->properties[index];
       if (property.kind == Kind::kEventually && !at_rest) continue;
       try {
-        if (property.holds(global_state_) == (property.kind == Kind::kSometimes)) {
+        const auto holds = property.kind == Kind::kEventually ? sim::holds_at_rest : sim::holds;
+        if (holds(property, global_state_) == (property.kind == Kind::kSometimes)) {
           visit.found |= sim::property_bit(index);
         }
       } catch (const std::bad_alloc&) {

@@ -71,6 +71,8 @@ struct EffectList {
   // Each kind is indexed from 0.
   template <class Send, class Output, class Reply>
   void for_each(Place from, Send send, Output output, Reply reply) const {
+    // A crash may have taken outputs back since the caller noted that place.
+    if (from.outputs > end().outputs) from.outputs = end().outputs;
     for (Place at = from; at != end(); at = next(at)) {
       if (kind_at(at) == Kind::kSend) send(at.sends);
       if (kind_at(at) == Kind::kOutput) output(at.outputs);

@@ -1,5 +1,6 @@
 #include "phi/model/any_process.h"
 
+#include <algorithm>
 #include <array>
 #include <utility>
 
@@ -19,6 +20,26 @@ void AnyProcess::arm(CrashPoint point, bool keeps_moment) {
   delivery_.reset();
   saved_disk_.reset();
   list_->listener = this;
+}
+
+void AnyProcess::take_back_outputs(std::size_t count) {
+  EffectList::Place kept = list_->end();
+  for (; count > 0 && kept.outputs > 0; --count) {
+    --kept.outputs;
+    const std::uint32_t position = list_->output_positions[kept.outputs] + kept.outputs;
+    for (EffectList::Answer& answer : list_->answers) {
+      if (answer.position > position) --answer.position;
+    }
+  }
+  truncate(kept);
+}
+
+std::string AnyProcess::last_outputs(std::size_t count) const {
+  count = std::min(count, outputs());
+  if (count == 0) return "any output";
+  const std::string first = output_text(outputs() - count);
+  return count == 1 ? "its last output, " + first
+                    : "its last " + std::to_string(count) + " outputs, from " + first + " on";
 }
 
 void AnyProcess::disarm() { list_->listener = nullptr; }

@@ -75,6 +75,11 @@ class AnyProcess : private EffectList::Listener {
   // Removes the effects after `place`, and leaves the node as it is.
   virtual void truncate(EffectList::Place place) = 0;
 
+  // Removes the last `count` outputs, or all if there are fewer, and nothing else.
+  void take_back_outputs(std::size_t count);
+  // Those, for people: "its last output, 5".
+  std::string last_outputs(std::size_t count) const;
+
   // Adds an output that another process of this protocol has made.
   virtual void copy_output(const AnyProcess& maker, std::size_t index) = 0;
 

@@ -3,18 +3,22 @@
 //
 // A call reaches its node at once, and so does an answer its client. That makes the real-time order
 // as strict as it can be, so any slower network gives a history that is easier to explain.
+// A client takes the first answer. But that may be slow or lost, so each later one that differs is
+// kept as a rival, and properties are judged with it too: see judge.h.
 #pragma once
 
 #include <cstddef>
 #include <cstdint>
+#include <functional>
 #include <span>
 #include <vector>
 
 #include "phi/core/call_id.h"
-#include "phi/core/effects.h"
 #include "phi/core/process.h"
 
 namespace phi::sim {
+
+class AnyProcess;
 
 inline constexpr std::size_t kMaxClients = 16;
 inline constexpr std::size_t kMaxOperations = 256;
@@ -37,7 +41,24 @@ class Clients {
     bool refused() const { return !answered() && attempts == 0; }
   };
 
-  void reset() { calls_.clear(); }
+  // `call` is an index into calls(), and the rest as in a Call.
+  struct Rival {
+    std::uint32_t call = 0;
+    std::uint32_t reply = 0;
+    std::uint32_t replier = 0;
+    std::uint32_t answered_after = 0;
+  };
+  using Processes = std::function<const AnyProcess&(ProcessId)>;
+
+  void reset() {
+    calls_.clear();
+    rivals_.clear();
+  }
+
+  bool has_rival_answers() const { return !rivals_.empty(); }
+  std::span<const Rival> rivals() const { return rivals_; }
+  // The client gets that answer in place of its first.
+  void take(const Rival& rival);
 
   std::span<const Call> calls() const { return calls_; }
   const Call& operator[](CallId id) const {
@@ -58,13 +79,17 @@ class Clients {
   // If that is its client's last call, any answer so far was lost on its way.
   void retry(CallId id);
   // Takes the replies of p from index `first` on. Those that no client waits for are dropped.
-  void hear(ProcessId p, const EffectList& effects, std::size_t first);
+  // Without `keeps_rivals`, so are all but the first answer to a call.
+  void hear(ProcessId p, std::size_t first, const Processes& processes, bool keeps_rivals);
 
   std::vector<std::uint32_t> pack() const;
   void unpack(std::span<const std::uint32_t> words);
 
  private:
+  bool is_news(const Rival& answer, const Processes& processes) const;
+
   std::vector<Call> calls_;
+  std::vector<Rival> rivals_;
 };
 
 }  // namespace phi::sim

@@ -60,6 +60,8 @@ class Clocks {
 
   void advance_to(Ticks moment);
   void set_pace(ProcessId p, Pace pace) { clocks_[p].pace = pace; }
+  // For a process that has not started.
+  void set_ahead(ProcessId p, Ticks ticks) { clocks_[p].hundredths += 100 * ticks; }
   // A pause lasts until the next event of the process.
   void pause(ProcessId p) { paused_.insert(p); }
   // Forgets the timers of a process that has crashed or halted.

@@ -18,16 +18,15 @@ struct CrashPoint {
   Of of = Of::kWrites;
   bool before = false;
 
-  // How many of the effects that it counts the list has.
-  std::uint32_t count_in(const EffectList& effects) const {
-    const EffectList::Place end = effects.end();
+  // How many of the effects that it counts come before that place.
+  std::uint32_t count_in(EffectList::Place end) const {
     if (of == Of::kEffects) return end.total();
     return of == Of::kWrites ? end.sends : of == Of::kOutputs ? end.outputs : end.replies;
   }
-  // The same point, with `number` counted from the end of the list.
-  CrashPoint past(const EffectList& effects) const {
-    return {number + count_in(effects), of, before};
-  }
+  std::uint32_t count_in(const EffectList& effects) const { return count_in(effects.end()); }
+  // The same point, with `number` counted from that place, or from the end of the list.
+  CrashPoint past(EffectList::Place end) const { return {number + count_in(end), of, before}; }
+  CrashPoint past(const EffectList& effects) const { return past(effects.end()); }
 
   // As Step::number. Just after write k is k.
   constexpr std::uint32_t pack() const {

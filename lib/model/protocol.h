@@ -291,7 +291,9 @@ class Protocol {
     }
     sim::Spec spec = spec_;
     spec.make_process = [make = make_node_](const Setting& setting, ProcessId self) {
-      return std::make_unique<sim::TypedProcess<N>>(make, setting, self);
+      auto process = std::make_unique<sim::TypedProcess<N>>(make, setting, self);
+      if constexpr (HandlesSyncs<N>) process->disk()->follow(setting);
+      return process;
     };
     spec.make_hosted = [make = make_node_](const Setting& setting, ProcessId self) {
       return sim::make_hosted<N>(make(setting, self), setting, self);

@@ -3,7 +3,6 @@
 #include <fmt/format.h>
 
 #include <algorithm>
-#include <array>
 #include <stdexcept>
 #include <utility>
 
@@ -11,8 +10,6 @@
 
 namespace phi::sim {
 namespace {
-
-using Fate = Writeback::Fate;
 
 void check_size(std::size_t offset, std::size_t bytes) {
   constexpr std::size_t kMax = SimulatedDisk::kMaxFileBytes;
@@ -73,6 +70,11 @@ void SimulatedDisk::sync_directory(int token) {
   syncs_.push_back({token, kDirectory, next_serial(), "the directory"});
 }
 
+void SimulatedDisk::follow(const Setting& setting) {
+  forgets_failed_changes_ = !has_real_faults(setting);
+  is_ordered_ = setting.file_system == FileSystem::kOrdered || !has_real_faults(setting);
+}
+
 void SimulatedDisk::reset() {
   contents_.clear();
   directory_.clear();
@@ -80,6 +82,7 @@ void SimulatedDisk::reset() {
   changes_.clear();
   syncs_.clear();
   writeback_ = 0;
+  details_.clear();
 }
 
 SimulatedDisk::Inode SimulatedDisk::find(std::string_view file) const {
@@ -132,13 +135,42 @@ void SimulatedDisk::apply(const Change& change, Directory& directory, std::strin
   }
 }
 
+// Should a failed write arrive after all, it must not undo what has been stored since.
+void SimulatedDisk::supersede(Change& failed, const Change& later) {
+  const std::size_t begin = std::max(failed.offset, later.offset);
+  if (later.kind == Change::Kind::kTruncate) {
+    failed.bytes.resize(std::min(failed.bytes.size(), begin - failed.offset));
+  }
+  if (later.kind != Change::Kind::kWrite) return;
+  const std::size_t end =
+      std::min(failed.offset + failed.bytes.size(), later.offset + later.bytes.size());
+  if (begin >= end) return;
+  failed.bytes.replace(begin - failed.offset, end - begin, later.bytes, begin - later.offset,
+                       end - begin);
+}
+
+void SimulatedDisk::store(const std::function<bool(const Change&)>& covered) {
+  std::vector<Change*> failed;
+  for (Change& change : changes_) {
+    if (change.failed) failed.push_back(&change);
+    if (change.failed || !covered(change)) continue;
+    apply(change, stored_directory_, contents_[change.inode].stored);
+    for (Change* older : failed) {
+      if (older->inode == change.inode) supersede(*older, change);
+    }
+  }
+  std::erase_if(changes_, [&](const Change& change) {
+    return change.failed ? change.bytes.empty() : covered(change);
+  });
+}
+
 int SimulatedDisk::finish_sync(std::size_t index, bool ok) {
   const Sync sync = std::move(syncs_[index]);
   syncs_.erase(syncs_.begin() + static_cast<std::ptrdiff_t>(index));
-  // The directory changes in order, so the creation of a file takes all earlier changes with it.
   std::uint32_t directory_before = sync.inode == kDirectory ? sync.before : 0;
+  // Where the directory changes in order, the creation of a file takes all earlier changes with it.
   for (const Change& change : changes_) {
-    if (change.kind == Change::Kind::kCreate && change.inode == sync.inode) {
+    if (is_ordered_ && change.kind == Change::Kind::kCreate && change.inode == sync.inode) {
       directory_before = change.serial + 1;
     }
   }
@@ -146,103 +178,27 @@ int SimulatedDisk::finish_sync(std::size_t index, bool ok) {
     return change.of_directory() ? ok && change.serial < directory_before
                                  : change.inode == sync.inode && change.serial < sync.before;
   };
-  for (const Change& change : changes_) {
-    if (ok && covered(change)) apply(change, stored_directory_, contents_[change.inode].stored);
+  if (ok) {
+    store(std::cref(covered));
+  } else if (forgets_failed_changes_) {
+    std::erase_if(changes_, covered);
+  } else {
+    for (Change& change : changes_) {
+      change.failed |= change.kind == Change::Kind::kWrite && covered(change);
+    }
   }
-  std::erase_if(changes_, covered);
   return sync.token;
 }
 
-std::size_t SimulatedDisk::longest_unsynced_write() const {
-  std::size_t longest = 0;
-  for (const Change& change : changes_) {
-    if (change.kind == Change::Kind::kWrite) longest = std::max(longest, change.bytes.size());
-  }
-  return longest;
+SimulatedDisk::Extent SimulatedDisk::extent_of(const Change& change) {
+  return change.kind == Change::Kind::kWrite ? Extent{change.offset, change.bytes.size()}
+                                             : Extent{};
 }
 
-std::vector<std::uint32_t> SimulatedDisk::prefixes() const {
-  std::vector<std::uint32_t> ends;
-  std::size_t end = 0;
-  for (const Change& change : changes_) {
-    end += change.kind == Change::Kind::kWrite ? change.bytes.size() : 1;
-    ends.push_back(static_cast<std::uint32_t>(end));
-  }
-  return ends;
-}
-
-std::vector<Writeback> SimulatedDisk::writebacks() const {
-  std::vector<Writeback> plans = {{}};
-  for (std::size_t newer = 0; newer < std::min(changes_.size(), Writeback::kFates); ++newer) {
-    const bool may_tear = newer + 1 == Writeback::kFates ||
-                          changes_[changes_.size() - 1 - newer].kind == Change::Kind::kWrite;
-    for (std::size_t i = 0, known = plans.size(); i < known; ++i) {
-      for (std::uint32_t fate = 1; fate < (may_tear ? 4U : 2U); ++fate) {
-        plans.push_back({plans[i].bits | fate << 2 * newer});
-      }
-    }
-  }
-  const std::size_t parts = std::min<std::size_t>(longest_unsynced_write(), Writeback::kFirstParts);
-  for (std::size_t i = 0, known = plans.size(); i < known; ++i) {
-    for (std::uint32_t bytes = 0; plans[i].tears() && bytes < parts; ++bytes) {
-      plans.push_back(plans[i].with_first_part(bytes));
-    }
-  }
-  plans.erase(plans.begin());
-  return plans;
-}
-
-// Only a write can arrive in part, and a change to the directory needs all those before it.
-std::vector<Fate> SimulatedDisk::fates() const {
-  std::vector<Fate> result;
-  if (const auto kept = writeback().prefix()) {
-    std::uint32_t begin = 0;
-    for (const std::uint32_t end : prefixes()) {
-      result.push_back(end <= *kept ? Fate::kKeep : begin < *kept ? Fate::kCut : Fate::kLose);
-      begin = end;
-    }
-    return result;
-  }
-  bool directory_is_whole = true;
-  for (const Change& change : changes_) {
-    Fate fate = writeback().fate(changes_.size() - 1 - result.size());
-    if (change.kind != Change::Kind::kWrite && fate != Fate::kLose) fate = Fate::kKeep;
-    if (change.of_directory()) {
-      directory_is_whole = directory_is_whole && fate == Fate::kKeep;
-      if (!directory_is_whole) fate = Fate::kLose;
-    }
-    result.push_back(fate);
-  }
-  return result;
-}
-
-std::size_t SimulatedDisk::first_part(std::size_t index) const {
-  const std::size_t size = changes_[index].bytes.size();
-  if (const auto kept = writeback().prefix()) return *kept + size - prefixes()[index];
-  const auto wanted = writeback().first_part();
-  return wanted ? std::min<std::size_t>(*wanted, size - 1) : size / 2;
-}
-
-void SimulatedDisk::crash() {
-  const std::vector<Fate> of_change = fates();
-  for (std::size_t i = 0; i < changes_.size(); ++i) {
-    Change& change = changes_[i];
-    std::string& stored = contents_[change.inode].stored;
-    if (of_change[i] == Fate::kLose) continue;
-    if (of_change[i] == Fate::kTear) grow(stored, change.offset + change.bytes.size());
-    if (of_change[i] != Fate::kKeep) change.bytes.resize(first_part(i));
-    apply(change, stored_directory_, stored);
-  }
-  std::vector<Contents> survivors;
-  for (auto& [name, inode] : stored_directory_) {
-    survivors.push_back({contents_[inode].stored, contents_[inode].stored});
-    inode = static_cast<Inode>(survivors.size() - 1);
-  }
-  contents_ = std::move(survivors);
-  directory_ = stored_directory_;
-  changes_.clear();
-  syncs_.clear();
-  writeback_ = 0;
+std::vector<SimulatedDisk::Extent> SimulatedDisk::unsynced_changes() const {
+  std::vector<Extent> extents(changes_.size());
+  std::ranges::transform(changes_, extents.rbegin(), extent_of);
+  return extents;
 }
 
 std::size_t SimulatedDisk::stored_bytes() const {
@@ -273,25 +229,6 @@ std::string SimulatedDisk::sync_text(std::size_t index) const { return syncs_[in
 std::string SimulatedDisk::byte_text(std::size_t index) const {
   const auto [file, offset] = locate(index);
   return fmt::format("byte {} of {}", offset, file->first);
-}
-
-std::string SimulatedDisk::crash_text() const {
-  const std::vector<Fate> of_change = fates();
-  std::vector<std::string> parts;
-  for (std::size_t i = 0; i < changes_.size(); ++i) {
-    const Change& change = changes_[i];
-    const std::array what = {
-        fmt::format("the {} bytes at {} in {}", change.bytes.size(), change.offset, change.name),
-        fmt::format("the truncation of {} to {} bytes", change.name, change.offset),
-        "the creation of " + change.name,
-        fmt::format("the renaming of {} to {}", change.name, change.bytes),
-        "the removal of " + change.name};
-    std::string verb = of_change[i] == Fate::kLose ? "loses " : "keeps ";
-    if (of_change[i] >= Fate::kCut) verb += fmt::format("only {} of ", first_part(i));
-    parts.push_back(verb + what[static_cast<std::size_t>(change.kind)] +
-                    (of_change[i] == Fate::kTear ? ", but the full length" : ""));
-  }
-  return base::join(parts, ", and ");
 }
 
 }  // namespace phi::sim

@@ -13,6 +13,9 @@ Sentence unmet_precondition(const Simulator& simulator, const Step& step) {
   }
   const StepKind& kind = step_kind(step.kind);
   const StepKind::Role role = kind.facts.role;
+  if (simulator.settled() && step.kind == Step::Kind::kWait && simulator.time_is_due()) {
+    return kind.precondition(simulator, step);
+  }
   if (simulator.settled() && (role == StepKind::Role::kFault || role == StepKind::Role::kRequest)) {
     return step.subject() == Subject::kLink
                ? "after `settle` the links stay as they are"

@@ -3,6 +3,7 @@
 #include <array>
 #include <utility>
 
+#include "phi/sim/aftermath.h"
 #include "phi/sim/enabled.h"
 
 namespace phi::sim {
@@ -12,6 +13,13 @@ using Kind = Step::Kind;
 
 // Episodes in a row in which nothing could happen, after which nothing is likely to.
 constexpr int kMaxIdleEpisodes = 6;
+// Outputs that are lost can also hide a violation, so few crashes take any.
+constexpr unsigned kCrashesForOneUnshown = 4;
+
+// These are drawn at the start of a run, or along with a crash.
+bool has_its_own_moment(Kind kind) {
+  return kind == Kind::kOffset || kind == Kind::kLose || kind == Kind::kUnshown;
+}
 
 template <std::size_t N>
 unsigned one_of(base::Random& random, const unsigned (&values)[N]) {
@@ -46,6 +54,7 @@ SwarmConfig SwarmConfig::draw(const Setting& setting, base::Random& random) {
   for (const StepKind* kind : further_kinds()) {
     const StepKind::Facts& facts = kind->facts;
     if (facts.role == StepKind::Role::kFair || !kind->occurs_in(setting)) continue;
+    if (has_its_own_moment(facts.kind)) continue;
     const bool is_stimulus = facts.role == StepKind::Role::kRequest;
     config.further[static_cast<std::size_t>(facts.kind)] = static_cast<std::uint8_t>(
         is_stimulus ? facts.weight * one_of(random, {1, 2, 4}) : rate(facts.kind, {2, 8, 32}));
@@ -53,6 +62,7 @@ SwarmConfig SwarmConfig::draw(const Setting& setting, base::Random& random) {
     config.stimulus = one_of(random, {64, 128, 192});
     config.early_stimulus = one_of(random, {0, 4, 16, 48});
   }
+  config.loss = rate(Kind::kLose, {128, 256});
   if (setting.spec->traits.has_disk) {
     config.writeback = rate(Kind::kWriteback, {128, 256});
     config.slow_disk = rate(Kind::kSync, {24, 96});
@@ -82,6 +92,7 @@ Episodes::Episodes(Simulator& simulator) : simulator_(simulator), stragglers_(si
   for (const StepKind* kind : further_kinds()) {
     // A writeback means something only to a restart, and is drawn with that.
     if (!kind->occurs_in(simulator.setting()) || kind->facts.kind == Kind::kWriteback) continue;
+    if (has_its_own_moment(kind->facts.kind)) continue;
     if (kind->facts.role == StepKind::Role::kFault) faults_.push_back(kind);
     if (kind->facts.role == StepKind::Role::kRequest) stimuli_.push_back(kind);
   }
@@ -157,7 +168,7 @@ void Episodes::inject_faults() {
   if (chance(config_->restart) && !fit.empty()) {
     const ProcessSet crashed = fit & simulator_.crashed();
     const ProcessId p = random_->member(crashed.empty() || random_->one_in(2) ? fit : crashed);
-    if (chance(config_->writeback)) attempt_at(Kind::kWriteback, p);
+    prepare_restart(p, within);
     if (within) {
       const std::uint32_t written = simulator_.process(p).written();
       schedule_within(simulator_, Step::restart(p), *point);
@@ -169,6 +180,28 @@ void Episodes::inject_faults() {
     if (!within || twice) attempt(Step::restart(p));
   }
   if (chance(config_->cut)) cut_links();
+}
+
+void Episodes::draw_offsets() {
+  const ProcessSet able = step_kind(Kind::kOffset).processes(simulator_);
+  if (able.empty() || random_->one_in(2)) return;
+  for (const ProcessId p : random_->subset(able)) attempt_at(Kind::kOffset, p);
+}
+
+void Episodes::prepare_restart(ProcessId p, bool ahead) {
+  if (!allows(simulator_, Step::restart(p)) && !restartable_within(simulator_).contains(p)) return;
+  if (chance(config_->writeback)) plan_writeback(simulator_, p, ahead, *random_);
+  if (random_->one_in(kCrashesForOneUnshown)) withhold_outputs(simulator_, p, *random_);
+}
+
+void Episodes::follow_crash(ProcessId p) {
+  crashes_seen_ = simulator_.crash_losses().count();
+  if (chance(config_->loss)) lose_crash_messages(simulator_, *random_);
+  // Stored schedules hold seeds, so where no output can be lost this takes nothing from random_.
+  base::Random own(salt_ + crashes_seen_);
+  if (simulator_.crashed().contains(p) && own.one_in(kCrashesForOneUnshown)) {
+    withhold_outputs(simulator_, p, own);
+  }
 }
 
 // Mostly an episode only delays messages. Here its shape becomes that of the links themselves.
@@ -230,6 +263,7 @@ bool Episodes::attempt(const Step& step) {
   const std::size_t answers = process.effects().answers.size();
   const bool was_to_restart = simulator_.restart_scheduled().contains(step.process);
   take(simulator_, step);
+  if (simulator_.crash_losses().count() != crashes_seen_) follow_crash(step.process);
   if (was_to_restart && config_->stragglers.cut_short > 0 && process.written() > written) {
     stragglers_.strand(step.process, written + 1);
   } else if (process.written() > written) {
@@ -354,6 +388,7 @@ bool Episodes::step() {
     const ProcessSet able =
         std::exchange(to_restart_, {}) & step_kind(Kind::kRestart).processes(simulator_);
     // Where it cannot restart, a new episode may take its role from it.
+    if (!able.empty()) prepare_restart(able.front(), false);
     return !able.empty() && attempt(Step::restart(able.front()));
   }
   if (!to_answer_.empty() && bring_stragglers(std::exchange(to_answer_, {}).front(), {}))
@@ -395,6 +430,8 @@ void Episodes::play(const SwarmConfig& config, base::Random& random, std::size_t
   random_ = &random;
   to_probe_ = to_restart_ = to_answer_ = {};
   stragglers_.begin_run(config.stragglers, random);
+  crashes_seen_ = simulator_.crash_losses().count();
+  if (simulator_.steps().empty()) draw_offsets();
   const std::size_t end = simulator_.steps().size() + steps;
   const auto goes_on = [&] { return simulator_.steps().size() < end && !simulator_.broken(); };
   for (int idle = 0; idle < kMaxIdleEpisodes && goes_on();) {

@@ -46,6 +46,7 @@ struct SwarmConfig {
   unsigned restart = 0;
   unsigned cut = 0;
   unsigned writeback = 0;  // a restart keeps some of what is not synced
+  unsigned loss = 0;       // for each crash or restart: it takes messages with it
   unsigned slow_disk = 0;  // for each process: its syncs are held back
   unsigned brief = 0;      // time passes once at most, so whatever was about to expire has not
   unsigned stale = 0;      // messages from earlier episodes flow too
@@ -83,6 +84,9 @@ class Episodes {
   ProcessSet draw_group();
   void begin_episode();
   void inject_faults();
+  void draw_offsets();
+  void prepare_restart(ProcessId p, bool ahead);
+  void follow_crash(ProcessId p);
   void cut_links();
   // Those of `among` to which the message flows.
   ProcessSet flows(ProcessId from, std::uint32_t number, ProcessSet among) const;
@@ -111,6 +115,8 @@ class Episodes {
   ProcessSet group_;
   ProcessSet slow_disks_;
   std::uint64_t salt_ = 0;
+  // CrashLosses::count, when the last crash was followed up.
+  std::size_t crashes_seen_ = 0;
   unsigned held_ = 0;
   bool shuffled_ = false;
   bool ending_ = false;

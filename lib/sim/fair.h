@@ -11,16 +11,22 @@ namespace phi::sim {
 // A fair suffix that has come to no verdict by then is left open.
 inline constexpr std::size_t kMaxFairSteps = 900'000;
 
-// A random step of progress or, if all is quiet, a timer. The run must not be at rest.
+// A random step of progress or, if all is quiet, a timer; or time passes, if that is due. The run
+// must not be at rest.
 [[gnu::always_inline]] inline Step draw_fair_step(const Simulator& simulator,
                                                   base::Random& random) {
-  if (!simulator.quiet()) return draw_progress(simulator, random.next());
+  if (!simulator.quiet()) {
+    if (simulator.time_is_due()) [[unlikely]] {
+      if (const std::optional<Step> step = simulator.passing_time()) return *step;
+    }
+    return draw_progress(simulator, random.next());
+  }
   const StepKind& timer = step_kind(Step::Kind::kTimer);
   return draw_at(simulator, timer, random.member(timer.processes(simulator)), random);
 }
 
 // Faults stop; all that is in flight is delivered, in random order, with fair coins; when nothing
-// is, one due timer fires. It ends at rest, at a quiet moment once all that must happen eventually
+// is, or messages have gone on for long, one due timer fires. It ends at rest, at a quiet moment once all that must happen eventually
 // has, or when patience runs out.
 void settle(Simulator& simulator, base::Random& random);
 

@@ -10,6 +10,7 @@
 #include "phi/base/hash.h"
 #include "phi/base/random.h"
 #include "phi/core/text.h"
+#include "phi/model/judge.h"
 #include "phi/sim/memory.h"
 
 namespace phi::sim {
@@ -84,15 +85,14 @@ void Monitor::note_progress(GlobalState& global_state, std::size_t steps) {
 }
 
 void Monitor::note_stability(GlobalState& global_state, Moment now, std::uint64_t until,
-                             std::uint64_t patience) {
+                             std::uint64_t patience, bool time_stands) {
   const PropertyMask before = stable_;
   stable_ = evaluate(lasting_ & open(), global_state, now.steps);
   for (PropertyMask rest = stable_; rest != 0; rest &= rest - 1) {
     Moment& since = stable_since_[lowest(rest)];
     if ((before & property_bit(lowest(rest))) == 0) since = now;
-    // Where messages never stop, no round passes.
     const bool in_one_round =
-        now.round == since.round &&
+        time_stands && now.round == since.round &&
         now.steps - since.steps >= settling_limit(global_state.processes.size()) / 2;
     if (until - since.round > patience || in_one_round) reached_ |= property_bit(lowest(rest));
   }
@@ -108,7 +108,7 @@ PropertyMask Monitor::conclude(GlobalState& global_state, std::size_t steps, End
   const PropertyMask awaited = eventually_ & open();
   // While the run goes on, being true just now does not show that a property stays so.
   const PropertyMask decided_here = ending == Ending::kAtRest ? awaited : awaited & ~lasting_;
-  return awaited & ~evaluate(decided_here, global_state, steps);
+  return awaited & ~evaluate(decided_here, global_state, steps, ending == Ending::kAtRest);
 }
 
 void Monitor::report_no_progress(GlobalState& global_state, std::size_t steps, const Wait& wait) {
@@ -127,12 +127,12 @@ void Monitor::note_exception(const std::string& what, ProcessSet culprits, std::
 }
 
 PropertyMask Monitor::evaluate(PropertyMask properties, GlobalState& global_state,
-                               std::size_t steps) {
+                               std::size_t steps, bool at_rest) {
   PropertyMask holding = 0;
   for (; properties != 0; properties &= properties - 1) {
     const Property& property = spec_->properties[lowest(properties)];
     try {
-      if (!property.holds(global_state)) continue;
+      if (!(at_rest ? holds_at_rest : holds)(property, global_state)) continue;
     } catch (...) {
       rethrow_if_out_of_memory();
       note_exception(fmt::format("property {} threw: {}", property.name, current_exception_text()),

@@ -73,9 +73,10 @@ class Monitor {
     std::size_t steps;
   };
   // After each step of the fair suffix, for the properties that must stay true. The state lasts
-  // until that round. One counts as reached once it has been true for more than `patience` rounds.
+  // until that round. One counts as reached once it has been true for more than `patience` rounds,
+  // or for many steps where `time_stands`.
   void note_stability(GlobalState& global_state, Moment now, std::uint64_t until,
-                      std::uint64_t patience);
+                      std::uint64_t patience, bool time_stands);
   // Once, in the last state. Returns the `eventually` properties that have not come true, which
   // are violated only if they are then reported.
   PropertyMask conclude(GlobalState& global_state, std::size_t steps, Ending ending);
@@ -97,7 +98,8 @@ class Monitor {
  private:
   PropertyMask open() const { return watched_ & ~violated_ & ~reached_; }
   // Those of `properties` that hold.
-  PropertyMask evaluate(PropertyMask properties, GlobalState& global_state, std::size_t steps);
+  PropertyMask evaluate(PropertyMask properties, GlobalState& global_state, std::size_t steps,
+                        bool at_rest = false);
   void demand(PropertyMask properties, GlobalState& global_state, std::size_t steps);
   void report(std::size_t index, GlobalState& global_state, std::size_t steps);
 

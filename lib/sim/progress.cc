@@ -94,33 +94,55 @@ Wait run_on(const Simulator& run, PropertyMask lacking) {
   };
   longer.retrace(run, [&](const Step& step) {
     count_coin(step);
-    if (longer.repeats()) cycle.add(by_position(longer, step));
+    const bool passes_time = step.kind == Step::Kind::kTimer || step.kind == Step::Kind::kWait;
+    if (longer.repeats() && (!passes_time || longer.quiet())) cycle.add(by_position(longer, step));
   });
   if (!longer.settled()) return {};
 
   const std::size_t first = longer.steps().size();
+  const std::size_t limit = settling_limit(longer.processes());
+  const auto passing_time = [&] {
+    const bool is_due = longer.time_is_due() && !longer.quiet() &&
+                        std::min(longer.steps_waited(), longer.steps().size() - first) >= limit;
+    return is_due ? longer.passing_time() : std::nullopt;
+  };
+  std::size_t time_passed_at = 0;
+  const auto time_passes = [&] {
+    return time_passed_at > 0 && longer.steps().size() - time_passed_at < limit;
+  };
+  // A node may wait for its clock with no timer set.
+  const auto patience = [&] {
+    return std::max(longer.patience(), static_cast<std::uint64_t>(run.setting().spec->longest_wait));
+  };
   const auto has_waited = [&] {
     if (flips < kFlipsASide * widest_coin) return false;
     if (flips > 0 && longer.steps().size() - first < kStepsWithCoins) return false;
-    if (!longer.quiet()) return longer.steps_waited() >= 4 * settling_limit(longer.processes());
-    return longer.rounds_waited() >
-           kPatiences * std::max<std::uint64_t>(longer.patience(), Budgets().patience);
+    const std::uint64_t rounds =
+        kPatiences * std::max<std::uint64_t>(longer.patience(), Budgets().patience);
+    if (longer.quiet()) return longer.rounds_waited() > rounds;
+    return longer.steps_waited() >= 4 * limit &&
+           (!time_passes() || longer.rounds_passed() > std::max(rounds, 2 * patience()));
   };
   base::Random random(0);
   while (!longer.broken() && longer.monitor().awaits_progress() &&
          longer.ending() != Ending::kAtRest && !has_waited()) {
     if (longer.steps().size() - first >= kMaxFairSteps &&
-        (longer.quiet() || longer.steps_waited() >= settling_limit(longer.processes()))) {
+        (longer.quiet() || longer.steps_waited() >= limit)) {
       // The protocol's timers may be too slow, or its coin too wide, for this wait to mean
       // anything.
-      const bool too_slow = longer.quiet() && longer.rounds_waited() <= 2 * longer.patience();
+      const bool too_slow = longer.quiet() ? longer.rounds_waited() <= 2 * longer.patience()
+                         : time_passes() && longer.rounds_passed() <= 2 * patience();
       if (too_slow || flips < kFlipsASide * widest_coin) return {};
       break;
     }
-    const std::optional<Step> again = cycle.next(longer, random);
-    const Step step = again ? *again : draw_fair_step(longer, random);
-    count_coin(step);
-    longer.apply(step);
+    std::optional<Step> step = passing_time();
+    if (step) time_passed_at = longer.steps().size();
+    if (!step) step = cycle.next(longer, random);
+    if (!step) {
+      step = longer.quiet() ? draw_fair_step(longer, random) : draw_progress(longer, random.next());
+    }
+    count_coin(*step);
+    longer.apply(*step);
   }
   // An exception far beyond the end of the run says nothing of its progress.
   if (longer.broken()) return {};

@@ -5,6 +5,9 @@
 // is reported, the run is taken again in another simulator and goes on for far longer. If its trace
 // ends in `repeat` and one turn of a cycle, it goes round that cycle for as long as doing so is
 // possible and fair; otherwise its steps are random. Coins are always flipped anew.
+//
+// Where messages go on and on, they first get a long stretch to end by themselves, since timeouts
+// could otherwise keep a long but finite exchange from ever ending. After that, time passes too.
 #pragma once
 
 #include "phi/sim/monitor.h"

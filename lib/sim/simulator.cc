@@ -1,5 +1,7 @@
 #include "phi/sim/simulator.h"
 
+#include <algorithm>
+
 #include "phi/core/text.h"
 #include "phi/sim/enabled.h"
 #include "phi/sim/flight_recorder.h"
@@ -17,13 +19,18 @@ const Setting* with_run_begun(const Setting* setting) {
   return setting;
 }
 
+// Enough steps for every link to be served, so that a timer which messages keep putting off is.
+constexpr std::size_t steps_of_a_round(std::size_t processes) {
+  return 200 + 20 * processes * processes;
+}
+
 }  // namespace
 
 Simulator::Simulator(const Setting& setting)
     : state_(*with_run_begun(&setting)),
       early_(traits().orders_its_messages ? all() : ProcessSet()),
       monitor_(*setting.spec) {
-  steps_.reserve(1024);
+  state_.steps.reserve(1024);
   reset();
 }
 
@@ -31,60 +38,102 @@ void Simulator::reset() {
   if (FlightRecorder* recorder = FlightRecorder::installed()) recorder->begin_run();
   state_.reset();
   monitor_.reset();
-  steps_.clear();
   scheduled_.clear();
   broken_ = repeats_ = false;
+  time_due_at_ = std::numeric_limits<std::size_t>::max();
   if (listener_ != nullptr) listener_->on_reset();
 }
 
 void Simulator::apply(const Step step) {
-  if (FlightRecorder* recorder = FlightRecorder::installed()) recorder->note(steps_.size(), step);
-  steps_.emplace_back() = step;
+  if (FlightRecorder* recorder = FlightRecorder::installed()) recorder->note(state_.steps.size(), step);
+  state_.steps.emplace_back() = step;
   try {
     // Most steps are deliveries, which therefore skip the virtual call.
     if (step.kind == Step::Kind::kDeliver) {
       if (active().contains(step.process)) deliver(state_, step);
     } else {
-      dispatch(steps_.back());
+      dispatch(state_.steps.back());
     }
   } catch (...) {
     break_at(step.process);
     return;
   }
-  if (listener_ != nullptr) listener_->on_step(steps_.back());
+  if (listener_ != nullptr) listener_->on_step(state_.steps.back());
   if (monitor_.looks_at_each_step() && restart_due().empty()) {
-    monitor_.after_step(state_.global, steps_.size());
+    monitor_.after_step(state_.global, state_.steps.size());
   }
   // Without timers a quiet moment is the last, and conclude() judges that.
   if ((!timers().owners().empty() || monitor_.has_lasting()) && settled()) watch_progress();
 }
 
 [[gnu::noinline]] void Simulator::watch_progress() {
-  if (quiet()) monitor_.note_progress(state_.global, steps_.size());
+  if (quiet()) monitor_.note_progress(state_.global, state_.steps.size());
   if (!monitor_.has_lasting()) return;
   // Nothing changes until the next timer fires.
   const std::uint64_t until =
-      quiet() && !timing().empty() ? timers().earliest(active()) : timers().now();
-  monitor_.note_stability(state_.global, {timers().now(), steps_.size()}, until, patience());
+      std::max(timers().now(), quiet() && !timing().empty() ? timers().earliest(active()) : 0);
+  const bool time_stands = !has_real_faults(setting()) || (time_is_due() && !passing_time());
+  monitor_.note_stability(state_.global, {timers().now(), state_.steps.size()}, until, patience(),
+                          time_stands);
+}
+
+std::optional<Step> Simulator::passing_time() const {
+  const std::size_t round = steps_of_a_round(processes());
+  const auto ripe = timers().earliest_left_alone(active(), state_.steps.size() - round);
+  const auto fire = [](Timers::Choice due) { return Step::timer(due.owner, due.timer); };
+  if (!uses_clock()) return ripe ? std::optional(fire(*ripe)) : std::nullopt;
+  const Ticks now = clocks().time();
+  const Ticks until = std::min(horizon(), now + (setting().spec->longest_wait + 7) / 8);
+  const auto first = timers().earliest_left_alone(active(), state_.steps.size());
+  const Ticks due = first ? clocks().due(first->owner, first->timer) : Clocks::kNever;
+  if (!first || due > until) {
+    if (until == now) return std::nullopt;
+    return Step::wait(static_cast<std::uint32_t>(until - now));
+  }
+  if (ripe && clocks().due(ripe->owner, ripe->timer) == due) return fire(*ripe);
+  // A message may yet put that timer off, if time stops just short of it.
+  return due - now > 1 ? Step::wait(static_cast<std::uint32_t>(due - now - 1)) : fire(*first);
+}
+
+EffectList::Place Simulator::place_before(const Step& step) const {
+  EffectList::Place place = process(step.process).effects().end();
+  if (step.kind == Step::Kind::kRestart) {
+    place.outputs -= std::min(place.outputs, unshown(step.process));
+  }
+  return place;
+}
+
+void Simulator::note_time_passing(const Step& step) {
+  const bool is_busy = step.kind != Step::Kind::kSettle && !quiet();
+  if (is_busy) monitor_.note_progress(state_.global, state_.steps.size());
+  if (!is_busy && (step.kind == Step::Kind::kSettle || setting().trace_format > 1)) {
+    waiting_since_ = state_.steps.size();
+  }
+  if (!has_real_faults(setting())) return;
+  // A synchronous protocol counts on its messages to come first, so they get far longer.
+  const bool is_patient = setting().synchronous && !is_busy;
+  time_due_at_ = state_.steps.size() +
+                 (is_patient ? settling_limit(processes()) / 4 : steps_of_a_round(processes()));
 }
 
 [[gnu::noinline]] void Simulator::break_at(ProcessId p) {
   rethrow_if_out_of_memory();
   broken_ = true;
-  monitor_.note_exception(to_text(p) + " threw: " + current_exception_text(), {p}, steps_.size());
+  monitor_.note_exception(to_text(p) + " threw: " + current_exception_text(), {p}, state_.steps.size());
 }
 
 [[gnu::noinline]] void Simulator::dispatch(const Step& step) {
   if (step.is_event() && !active().contains(step.process)) return;
-  if (step.kind == Step::Kind::kSettle) settled_at_ = waiting_since_ = steps_.size();
+  if (step.kind == Step::Kind::kSettle) settled_at_ = state_.steps.size();
   if (step.kind == Step::Kind::kRepeat) repeats_ = true;
-  if (step.kind == Step::Kind::kTimer && setting().trace_format > 1) waiting_since_ = steps_.size();
+  const bool passes_time = step.kind == Step::Kind::kTimer || step.kind == Step::Kind::kWait;
+  if (step.kind == Step::Kind::kSettle || (passes_time && settled())) note_time_passing(step);
   step_kind(step.kind).apply(state_, step);
 }
 
 void Simulator::schedule(const Step& crash) {
   const ProcessId p = crash.process;
-  scheduled_.emplace_back(steps_.size(), crash);
+  scheduled_.emplace_back(state_.steps.size(), crash);
   // `after 0` is a crash before the process has done anything.
   if (crash.number == 0) {
     state_.due_steps[p] = Step::crash(p);
@@ -97,7 +146,7 @@ void Simulator::schedule(const Step& crash) {
 }
 
 void Simulator::cancel_crash(ProcessId p) {
-  scheduled_.emplace_back(steps_.size(), Step::crash(p));
+  scheduled_.emplace_back(state_.steps.size(), Step::crash(p));
   state_.cancel_crash(p);
 }
 
@@ -105,7 +154,7 @@ void Simulator::retrace(const Simulator& other, const std::function<void(const S
   reset();
   auto next = other.scheduled_.begin();
   for (const Step& step : other.steps()) {
-    for (; next != other.scheduled_.end() && next->first == steps_.size(); ++next) {
+    for (; next != other.scheduled_.end() && next->first == state_.steps.size(); ++next) {
       const Step& crash = next->second;
       crash.number == Step::kNow ? cancel_crash(crash.process) : schedule(crash);
     }
@@ -143,12 +192,12 @@ Ending Simulator::ending() const {
 
 PropertyMask Simulator::conclude() {
   const Ending end = ending();
-  if (const PropertyMask lacking = monitor_.conclude(state_.global, steps_.size(), end)) {
+  if (const PropertyMask lacking = monitor_.conclude(state_.global, state_.steps.size(), end)) {
     Wait wait{end, lacking, end == Ending::kOutOfRounds ? patience() : settling_limit(processes())};
     if (end != Ending::kAtRest && setting().trace_format > 1 && !trusts_patience_) {
       wait = run_on(*this, lacking);
     }
-    monitor_.report_no_progress(state_.global, steps_.size(), wait);
+    monitor_.report_no_progress(state_.global, state_.steps.size(), wait);
   }
   if (FlightRecorder* recorder = FlightRecorder::installed()) recorder->end_run();
   return monitor_.violated();

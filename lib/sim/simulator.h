@@ -3,6 +3,7 @@
 #include <cstddef>
 #include <cstdint>
 #include <functional>
+#include <limits>
 #include <optional>
 #include <span>
 #include <utility>
@@ -59,7 +60,7 @@ class Simulator {
   // Leaves that out from now on, for a caller that confirms its last result in some other way.
   void trust_patience(bool trust) { trusts_patience_ = trust; }
   // Whether all the `eventually` properties that are watched are true just now.
-  bool shows_progress() { return monitor_.shows_progress(state_.global, steps_.size()); }
+  bool shows_progress() { return monitor_.shows_progress(state_.global, state_.steps.size()); }
   // Takes the steps of another simulator's run from the start, and calls `before` ahead of each.
   void retrace(const Simulator& other, const std::function<void(const Step&)>& before);
 
@@ -68,6 +69,13 @@ class Simulator {
   std::size_t processes() const { return setting().processes; }
   const AnyProcess& process(ProcessId p) const { return *state_.processes[p]; }
   const Network& network() const { return state_.network; }
+  const CrashLosses& crash_losses() const { return state_.crash_losses; }
+  // How many outputs the next restart of p is to take back.
+  std::uint32_t unshown(ProcessId p) const {
+    return state_.withholding.contains(p) ? state_.unshown[p] : 0;
+  }
+  // Where the effects of that step will begin, in the list of its process.
+  EffectList::Place place_before(const Step& step) const;
   const Timers& timers() const { return state_.timers; }
   const Clients& clients() const { return state_.clients; }
   bool uses_clock() const { return state_.uses_clock(); }
@@ -77,9 +85,9 @@ class Simulator {
   Monitor& monitor() { return monitor_; }
   const Monitor& monitor() const { return monitor_; }
   // The run so far.
-  std::span<const Step> steps() const { return steps_; }
+  std::span<const Step> steps() const { return state_.steps; }
   std::span<const Step> steps_before_settling() const {
-    return steps().first(settled() ? settled_at_ - 1 : steps_.size());
+    return steps().first(settled() ? settled_at_ - 1 : state_.steps.size());
   }
   // What the run has used of each budget, of those that count steps.
   const Budgets& spent() const { return state_.spent; }
@@ -98,6 +106,8 @@ class Simulator {
   ProcessSet halted() const { return state_.halted - dormant(); }
   // The spares that have not joined.
   ProcessSet dormant() const { return state_.global.dormant; }
+  // Those whose clocks have had an offset.
+  ProcessSet ahead() const { return state_.ahead; }
   ProcessSet active() const { return state_.active(); }
   ProcessSet unstarted() const { return active() - started(); }
   // Those that wait for a coin.
@@ -135,24 +145,30 @@ class Simulator {
   std::uint64_t rounds_waited() const {
     return timers().earliest(active()) - *state_.settled_in_round;
   }
+  std::uint64_t rounds_passed() const { return timers().now() - *state_.settled_in_round; }
   std::uint64_t patience() const;
-  // The steps of the fair suffix since its last timer fired.
-  std::size_t steps_waited() const { return steps_.size() - waiting_since_; }
+  // The steps of the fair suffix since its last quiet moment.
+  std::size_t steps_waited() const { return state_.steps.size() - waiting_since_; }
+  // In the fair suffix, time passes also while messages never stop: whenever so many steps have
+  // gone by without it. passing_time() is the timer or the wait by which it then does, if any can.
+  bool time_is_due() const { return state_.steps.size() >= time_due_at_; }
+  std::optional<Step> passing_time() const;
 
  private:
   // Within the handler of an exception.
   void break_at(ProcessId p);
   void dispatch(const Step& step);
+  void note_time_passing(const Step& step);
   void watch_progress();
 
   SystemState state_;
   // Those that take messages before their start: all or none.
   ProcessSet early_;
   Monitor monitor_;
-  std::vector<Step> steps_;
   // How many steps the run had, with `settle` itself.
   std::size_t settled_at_ = 0;
   std::size_t waiting_since_ = 0;
+  std::size_t time_due_at_ = std::numeric_limits<std::size_t>::max();
   // Each call of schedule() or, with kNow, of cancel_crash(), after how many steps.
   std::vector<std::pair<std::size_t, Step>> scheduled_;
   bool repeats_ = false;

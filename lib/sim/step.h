@@ -116,6 +116,7 @@ struct Step {
   }
   constexpr CrashPoint crash_point() const { return CrashPoint::unpack(number); }
   bool names_message() const { return subject() == Subject::kMessage; }
+  constexpr bool loses_message() const { return kind == Kind::kDrop || kind == Kind::kLose; }
   bool has_peer() const { return subject() >= Subject::kLink; }
 
   bool operator==(const Step&) const = default;

@@ -49,7 +49,7 @@ class StepKind {
     std::string_view plural = {};
     // Its name in the cause of a finding, if not `word`. Fingerprints depend on it.
     std::string_view cause = {};
-    // Of the role kRequest: how often a search draws it, beside the others of that role.
+    // How often a search draws it, beside the others of its role. With 0, only along with a crash.
     unsigned weight = 2;
   };
 

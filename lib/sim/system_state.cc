@@ -13,9 +13,11 @@ SystemState::SystemState(const Setting& of)
       all(ProcessSet::all(of.processes)),
       inputs(of.processes),
       network(of.processes),
+      crash_losses(of.processes),
       timers(of.processes),
       clocks(of),
       due_steps(of.processes),
+      unshown(of.processes),
       has_devices_(of.spec->traits.takes_calls || of.spec->traits.has_disk ||
                    of.spec->uses_clock()),
       replies_heard_(of.processes) {
@@ -34,12 +36,14 @@ SystemState::SystemState(const Setting& of)
 
 void SystemState::reset() {
   for (const auto& process : processes) process->reset();
+  steps.clear();
   network.reset();
+  crash_losses.reset();
   timers.reset();
   spent = Budgets::none();
   fresh_deliveries = 0;
   global.requests = 0;
-  global.started = global.crashed = {};
+  global.started = global.crashed = withholding = ahead = {};
   crashed = crash_scheduled = restart_scheduled = restart_due = flipping = syncing = looped = {};
   halted = global.dormant = all - setting.members();
   settled_in_round.reset();
@@ -98,7 +102,7 @@ void SystemState::carry_out_new_effects(ProcessId p) {
     looped |= effects.recipients[i] & ProcessSet{p};
   }
   const std::uint32_t timers_touched = effects.timers_touched;
-  if (timers_touched != 0) timers.update(p, effects);
+  if (timers_touched != 0) timers.update(p, effects, steps.size());
   if (has_devices_ != 0) update_devices(p, timers_touched);
   if (effects.coin_sides != 0) flipping.insert(p);
   if (effects.halted) halted.insert(p);
@@ -107,7 +111,11 @@ void SystemState::carry_out_new_effects(ProcessId p) {
 [[gnu::noinline]] void SystemState::update_devices(ProcessId p, std::uint32_t timers_touched) {
   const AnyProcess& process = *processes[p];
   const EffectList& effects = process.effects();
-  clients.hear(p, effects, std::exchange(replies_heard_[p], effects.answers.size()));
+  if (replies_heard_[p] != effects.answers.size()) {
+    clients.hear(
+        p, std::exchange(replies_heard_[p], effects.answers.size()),
+        [&](ProcessId q) -> const AnyProcess& { return *processes[q]; }, has_real_faults(setting));
+  }
   process.disk() != nullptr&& process.disk()->syncs() > 0 ? syncing.insert(p) : syncing.erase(p);
   if (!uses_clock()) return;
   clocks.note_event(p, effects, timers_touched);

@@ -10,6 +10,7 @@
 #include "phi/model/any_process.h"
 #include "phi/model/global_state.h"
 #include "phi/model/setting.h"
+#include "phi/sim/crash_losses.h"
 #include "phi/sim/network.h"
 #include "phi/sim/step.h"
 #include "phi/sim/timers.h"
@@ -53,7 +54,10 @@ struct SystemState {
   ProcessSet all;
   std::vector<std::unique_ptr<AnyProcess>> processes;
   std::vector<int> inputs;
+  // The run so far, with the step that is being taken.
+  std::vector<Step> steps;
   Network network;
+  CrashLosses crash_losses;
   Timers timers;
   Clients clients;
   Clocks clocks;
@@ -75,6 +79,11 @@ struct SystemState {
   std::vector<Step> due_steps;
   // Of those, the ones whose step is a restart. It comes next, and nothing sees them down.
   ProcessSet restart_due;
+  // Those whose next restart takes outputs back, and for each of them how many.
+  ProcessSet withholding;
+  std::vector<std::uint32_t> unshown;
+  // Those whose clocks have had an offset.
+  ProcessSet ahead;
   std::optional<std::uint64_t> settled_in_round;
 
  private:

@@ -6,6 +6,7 @@
 #include <cstddef>
 #include <cstdint>
 #include <limits>
+#include <optional>
 #include <vector>
 
 #include "phi/core/context.h"
@@ -18,7 +19,7 @@ namespace phi::sim {
 // protocol that uses a clock, rounds are the ticks of real time, and these follow its Clocks.
 class Timers {
  public:
-  explicit Timers(std::size_t processes) : armed_(processes), deadlines_(processes) {}
+  explicit Timers(std::size_t processes) : armed_(processes), deadlines_(processes), set_in_step_(processes) {}
 
   void reset() {
     for (const ProcessId p : owners_) armed_[p] = 0;
@@ -28,10 +29,11 @@ class Timers {
   }
 
   // Takes over what a handler did to its timers.
-  void update(ProcessId p, EffectList& effects) {
+  void update(ProcessId p, EffectList& effects, std::size_t step) {
     for (unsigned rest = effects.timers_touched; rest != 0; rest &= rest - 1) {
       const auto timer = static_cast<std::size_t>(std::countr_zero(rest));
       set(p, timer, effects.timers[timer]);
+      set_in_step_[p][timer] = step;
     }
     effects.timers_touched = 0;
   }
@@ -43,7 +45,7 @@ class Timers {
   }
   // Of a timer that is set.
   void move(ProcessId p, std::size_t timer, std::uint64_t round) { deadlines_[p][timer] = round; }
-  void advance_to(std::uint64_t round) { now_ = round; }
+  void advance_to(std::uint64_t round) { now_ = std::max(now_, round); }
 
   // From here on, longest() counts only the timers that these have set, and those set later.
   void measure_from_here(ProcessSet among) {
@@ -84,9 +86,27 @@ class Timers {
     return round;
   }
 
+  // Of the timers that have been left alone since that step, the one that is due first.
+  struct Choice {
+    ProcessId owner;
+    std::uint32_t timer;
+  };
+  std::optional<Choice> earliest_left_alone(ProcessSet among, std::size_t since) const {
+    std::optional<Choice> first;
+    for (const ProcessId p : owners_& among) {
+      for (unsigned rest = armed_[p]; rest != 0; rest &= rest - 1) {
+        const auto timer = static_cast<std::uint32_t>(std::countr_zero(rest));
+        if (set_in_step_[p][timer] > since) continue;
+        if (!first || deadline(p, timer) < deadline(first->owner, first->timer)) first = {p, timer};
+      }
+    }
+    return first;
+  }
+
  private:
   std::vector<unsigned> armed_;
   std::vector<std::array<std::uint64_t, kMaxTimers>> deadlines_;
+  std::vector<std::array<std::size_t, kMaxTimers>> set_in_step_;
   ProcessSet owners_;
   std::uint64_t now_ = 0;
   std::uint64_t longest_ = 1;

@@ -37,7 +37,7 @@ class Explainer final : public Observer, private detail::LogSink {
     event_.note = note(simulator, step);
     if (step.kind == Kind::kCall || step.kind == Kind::kRetry) note_call(simulator, step);
     effects_ = &simulator.process(step.process).effects();
-    effects_before_ = effects_->end();
+    effects_before_ = simulator.place_before(step);
     was_down_ = simulator.down().contains(step.process);
     note_unarrived(simulator, step);
     log_positions_.clear();
@@ -112,12 +112,13 @@ class Explainer final : public Observer, private detail::LogSink {
   void note_answer(const Simulator& simulator, std::uint32_t index) {
     const ProcessId p = event_.step.process;
     const EffectList::Answer& answer = simulator.process(p).effects().answers[index];
-    const auto is_this = [&](const Clients::Call& call) {
+    const auto is_this = [&](const auto& call) {
       return call.reply == index + 1 && call.replier == p;
     };
+    const bool is_rival = std::ranges::any_of(simulator.clients().rivals(), is_this);
     const bool heard = answer.refuses || std::ranges::any_of(simulator.clients().calls(), is_this);
-    event_.answers.push_back(
-        {answer.call, simulator.process(p).reply_text(index), heard, event_.effects.size()});
+    event_.answers.push_back({answer.call, simulator.process(p).reply_text(index), heard,
+                              event_.effects.size(), is_rival});
   }
 
   static Event::Note note(const Simulator& simulator, const Step& step) {
@@ -221,8 +222,11 @@ std::string one_effect_text(const Setting& setting, ProcessId p, const Event::Ef
 
 std::string answer_text(const Event::Answer& answer) {
   if (answer.text.empty()) return fmt::format("refuses #{}", answer.call.number);
+  const char* remark = answer.is_rival ? ", which differs from its first answer"
+                       : answer.heard  ? ""
+                                       : ", which nobody waits for";
   return fmt::format("answers c{}'s #{}: {}{}", answer.call.client + 1, answer.call.number,
-                     answer.text, answer.heard ? "" : ", which nobody waits for");
+                     answer.text, remark);
 }
 
 std::string others_text(const std::vector<Event::Other>& others) {

@@ -39,6 +39,8 @@ struct Event {
     bool heard = false;
     // How many of `effects` came before it.
     std::size_t after_effects = 0;
+    // The call has had another answer, but the client may have missed that.
+    bool is_rival = false;
   };
   // A message other than the one that the step names.
   struct Other {

@@ -109,7 +109,7 @@ std::vector<Move> MovePlayer::record(std::span<const Step> steps) {
     }
     if (i + 1 == steps.size()) break;
     if (steps[i + 1].is_crash_in_step()) {
-      made_before = steps[i + 1].crash_point().count_in(simulator_.process(step.process).effects());
+      made_before = steps[i + 1].crash_point().count_in(simulator_.place_before(step));
     }
     retake(simulator_, steps, i);
   }
@@ -159,7 +159,7 @@ void MovePlayer::play(std::span<const Move> moves, std::size_t unchanged) {
     const bool dies = i + 1 < moves.size() && may_die_in(*step, moves[i + 1].step);
     if (dies) {
       Step crash = moves[i + 1].step;
-      crash.number = crash.crash_point().past(simulator_.process(p).effects()).pack();
+      crash.number = crash.crash_point().past(simulator_.place_before(*step)).pack();
       simulator_.schedule(crash);
     }
     simulator_.apply(*step);

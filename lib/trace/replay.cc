@@ -58,7 +58,7 @@ class Run {
       if (step.kind != Step::Kind::kCrash && step.kind != Step::Kind::kRestart) continue;
       if (!step.is_crash_in_step()) return;
       const CrashPoint point = step.crash_point();
-      if (from > 0 && point.number <= point.count_in(simulator_.process(p).effects())) {
+      if (from > 0 && point.number <= point.count_in(simulator_.place_before(Step::restart(p)))) {
         refuse(i, "`crash … after` cannot undo a restart");
       }
       fatal_step_[p] = i;
@@ -109,7 +109,7 @@ class Run {
     run_steps(spared, simulator);
     refuse(crash, fmt::format("the crash would undo {}.{}, which line {} {}", to_text(step.peer),
                               step.number, trace_.line(index),
-                              step.kind == Step::Kind::kDrop ? "drops" : "delivers"));
+                              step.kind == Step::Kind::kDeliver ? "delivers" : "drops"));
   }
 
   const Trace& trace_;

@@ -133,7 +133,9 @@ class Shrinker {
     const auto is = [](Kind kind) { return [=](const Move& m) { return m.step.kind == kind; }; };
     remove_if(is(Kind::kSettle));
     remove_if([](const Move& m) { return m.duplicate; });
-    remove_if(is(Kind::kDrop));
+    for (const Kind kind : {Kind::kDrop, Kind::kLose, Kind::kUnshown, Kind::kOffset}) {
+      remove_if(is(kind));
+    }
     remove_if([&](const Move& m) { return is(Kind::kCut)(m) || is(Kind::kHeal)(m); });
     for (const ProcessId p : processes_) {
       remove_if([&](const Move& m) { return m.step.process == p; });
@@ -190,17 +192,21 @@ class Shrinker {
       }
     }
     for (std::size_t i = 0; i < moves_.size(); ++i) {
-      if (moves_[i].step.kind == Kind::kWait) shorten_wait(i);
-      if (moves_[i].step.kind == Kind::kWriteback) simplify_writeback(i);
+      const Kind kind = moves_[i].step.kind;
+      if (kind == Kind::kWait || kind == Kind::kOffset || kind == Kind::kUnshown) lessen(i);
+      if (kind == Kind::kWriteback) simplify_writeback(i);
     }
+    for (std::size_t i = moves_.size(); i-- > 0;) move_up_to_restart(i);
     Moves starts_first;
+    const auto is_offset = [](const Move& m) { return m.step.kind == Kind::kOffset; };
+    std::ranges::copy_if(moves_, std::back_inserter(starts_first), is_offset);
     for (const ProcessId p : processes_) {
       std::ranges::copy_if(moves_, std::back_inserter(starts_first), [&](const Move& m) {
         return m.step.kind == Kind::kStart && m.step.process == p;
       });
     }
     std::ranges::copy_if(moves_, std::back_inserter(starts_first),
-                         [](const Move& m) { return m.step.kind != Kind::kStart; });
+                         [&](const Move& m) { return m.step.kind != Kind::kStart && !is_offset(m); });
     consider(starts_first, moves_.size());
   }
 
@@ -269,33 +275,51 @@ class Shrinker {
     return false;
   }
 
-  // The shortest wait that does it shows where the edge is.
-  void shorten_wait(std::size_t at) {
+  // The shortest wait, or the least other number, that does it shows where the edge is.
+  void lessen(std::size_t at) {
+    const Kind kind = moves_[at].step.kind;
     for (std::uint32_t less = moves_[at].step.number; less > 0;) {
-      if (at >= moves_.size() || moves_[at].step.kind != Kind::kWait) return;
+      if (at >= moves_.size() || moves_[at].step.kind != kind) return;
       Moves moves = moves_;
       moves[at].step.number -= std::min(less, moves[at].step.number - 1);
       if (moves[at] == moves_[at] || !consider(moves, moves_.size())) less /= 2;
     }
   }
 
-  // Plain fates, and a place just before the restart that they are for.
   void simplify_writeback(std::size_t at) {
-    const Step plan = moves_[at].step;
-    const std::uint32_t fates = plan.number % Writeback::kPatterns;
-    Moves moves = moves_;
-    for (const std::uint32_t simpler : {0x55U, 0xAAU, 0xFFU, fates & 3, fates & 15, fates}) {
-      moves[at].step.number = simpler;
-      if (simpler != 0 && consider(moves, moves_.size())) break;
+    using Form = Writeback::Form;
+    const Writeback plan{moves_[at].step.number};
+    const std::uint32_t fates = plan.bits % Writeback::kPatterns;
+    std::vector<Writeback> simpler = {Writeback::all(Writeback::Fate::kKeep)};
+    if (plan.form() == Form::kFates) {
+      simpler.insert(simpler.end(), {{0xAA}, {0xFF}, {fates & 3}, {fates & 15}, {fates}});
     }
-    if (at >= moves_.size() || moves_[at].step.kind != Kind::kWriteback) return;
-    moves = moves_;
+    if (plan.form() == Form::kCache) simpler.push_back(Writeback::cache(0));
+    if (plan.form() == Form::kGarbage) simpler = {Writeback::garbage(0)};
+    if (plan.form() >= Form::kChange) {
+      simpler.push_back(Writeback::change(plan.newer(), Writeback::Fate::kKeep));
+      simpler.push_back(Writeback::change(plan.newer(), Writeback::Fate::kLose));
+    }
+    Moves moves = moves_;
+    for (const Writeback other : simpler) {
+      moves[at].step.number = other.bits;
+      if (other.bits != 0 && consider(moves, moves_.size())) return;
+    }
+  }
+
+  // A plan is easiest to read just before the restart that it is for.
+  void move_up_to_restart(std::size_t at) {
+    if (at >= moves_.size()) return;
+    const Step plan = moves_[at].step;
+    if (plan.kind != Kind::kWriteback && plan.kind != Kind::kUnshown) return;
+    Moves moves = moves_;
     const auto from = moves.begin() + static_cast<std::ptrdiff_t>(at);
     auto restart = std::find_if(from, moves.end(), [&](const Move& m) {
       return m.step.kind == Kind::kRestart && m.step.process == plan.process;
     });
     if (restart == moves.end()) return;
     if (restart->step.is_crash_in_step()) --restart;
+    while (restart > from && (restart - 1)->step.kind == plan.kind) --restart;
     if (restart - from <= 1) return;
     std::rotate(from, from + 1, restart);
     consider(moves, moves_.size());

@@ -54,7 +54,10 @@ inline phi::Protocol<Saver> saver() {
   return phi::Protocol<Saver>("saver", "a file is saved whole or not at all")
       .processes(1, 1)
       .option("case", "how it saves", {"replace", "in-place", "early-rename", "early-announce"})
-      .defaults([](phi::Setting& setting) { setting.budgets.restarts = 1; })
+      .defaults([](phi::Setting& setting) {
+        setting.budgets.restarts = 1;
+        setting.budgets.disk_errors = 0;
+      })
       .always("saved", "a restart finds all of the file, or none if it was not announced",
               [](const phi::World<Saver>& world) {
                 const phi::ProcessId p(0);
@@ -144,6 +147,7 @@ inline phi::Protocol<Watchman> watchman() {
       .defaults([](phi::Setting& setting) {
         setting.budgets.duplicates = 0;
         setting.budgets.max_delay = 4;
+        setting.budgets.pauses = 0;
       })
       .uses_clock(10)
       .always("trusted", "p2 is never suspected", [](const phi::World<Watchman>& world) {

@@ -79,7 +79,7 @@ inline phi::Protocol<Channel> channel() {
       });
 }
 
-// p1 tells the others of a decision, and they output it.
+// p1 tells the others of a decision, over shared memory, and they output it.
 //   broadcast  RIGHT: all or nothing.
 //   send-each  WRONG: p1 can crash after the first send.
 //   relay      RIGHT: each passes it on before it outputs.
@@ -117,6 +117,7 @@ class Herald {
 inline phi::Protocol<Herald> herald() {
   return phi::Protocol<Herald>("herald", "uniform delivery of one decision")
       .option("case", "how it is told", {"broadcast", "send-each", "relay"})
+      .shared_memory()
       .judged_by_effects()
       .eventually("uniform", "if anyone has decided, all who are up have",
                   [](const phi::World<Herald>& world) {

@@ -82,7 +82,7 @@ inline auto hosted_keeper() {
   return keeping<ListedKeeper>("hosted-keeper").stores_before_sending();
 }
 
-// p1 must carry out a job, which is its output, across a restart.
+// p1 must carry out a job, which is its output and is done at once, across a restart.
 //   output-first  WRONG for `at-most-once`, RIGHT for `at-least-once`.
 //   mark-first    The other way round.
 class Worker {
@@ -116,6 +116,7 @@ inline phi::Protocol<Worker> worker() {
       .processes(1, 1)
       .option("case", "the order of disk and output", {"output-first", "mark-first"})
       .defaults([](phi::Setting& setting) { setting.budgets.restarts = 1; })
+      .prompt_outputs()
       .always("at-most-once", "the job is not done twice",
               [](const World& world) { return world.outputs(phi::ProcessId(0)).size() <= 1; })
       .eventually("at-least-once", "the job is done",

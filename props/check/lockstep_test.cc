@@ -4,7 +4,7 @@
 //    the same state;
 //  - every enabled step, and every crash point within it, is the label of a successor.
 //
-// The search leaves out five things, and the test allows no others:
+// The search leaves out six things, and the test allows no others:
 //  - Messages to a process that is gone for good: crashed or halted, with no restart left. Nothing
 //    can read them, and properties do not see the network. Snapshots leave them out too.
 //  - Which messages have arrived, if the setting has no duplicates.
@@ -12,7 +12,9 @@
 //    follow without it.
 //  - A crash or a restart within a step that leads to the same state as another, or as one just
 //    after the whole step. The test demands that it does.
-//  - A wait of more than a tick, which is several waits, and a writeback without its restart.
+//  - A wait of more than a tick, which is several waits, and a plan without its restart. So is
+//    the loss of several outputs of a crashed process several steps.
+//  - Most offsets of clocks, which the search names as a bound.
 #include <gtest/gtest.h>
 
 #include <algorithm>
@@ -26,6 +28,7 @@
 #include "phi/check/check.h"
 #include "phi/check/plain/plain_space.h"
 #include "phi/check/reduced/reduced_space.h"
+#include "phi/model/crash_plans.h"
 #include "phi/protocol.h"
 #include "phi/sim/enabled.h"
 #include "phi/sim/step_kind.h"
@@ -109,7 +112,9 @@ class Lockstep {
     check::Visit visit;
     check::Labels labels;
     space_.expand(state, visit, &labels);
-    EXPECT_EQ(visit.bounds_hit & ~unsigned{check::kTimeStepBound | check::kUnsyncedBound}, 0);
+    constexpr unsigned kExpected =
+        check::kTimeStepBound | check::kUnsyncedBound | check::kOffsetBound;
+    EXPECT_EQ(visit.bounds_hit & ~kExpected, 0);
     Successors result{{}, labels.of_successors, labels.throwing};
     for (std::size_t at = 0; at < visit.successors.size(); at += state.size()) {
       const check::Words next = check::Words(visit.successors).subspan(at, state.size());
@@ -130,10 +135,13 @@ class Lockstep {
     const Steps enabled = sim::enabled_steps(now_);
     for (std::size_t i = 0; i < successors.states.size(); ++i) {
       const Steps& steps = successors.steps[i];
-      ASSERT_GE(std::ranges::count(enabled, steps[0]), 1) << text(steps) << " is not enabled";
+      // Of these two the candidates are only a sample.
+      if (steps[0].kind != Step::Kind::kWriteback && steps[0].kind != Step::Kind::kOffset) {
+        ASSERT_GE(std::ranges::count(enabled, steps[0]), 1) << text(steps) << " is not enabled";
+      }
       ASSERT_FALSE(simulate(steps).broken()) << text(steps);
       ASSERT_EQ(snapshot(space_, successors.states[i]), snapshot(next_)) << text(steps);
-      const bool whole = steps.size() == 1 || steps[0].kind == Step::Kind::kWriteback;
+      const bool whole = steps.size() == 1 || !(steps[0].is_event() || steps[0].kind == Step::Kind::kRestart);
       ++(whole ? tally_.steps : tally_.crashes_within)[kind(steps[0])];
     }
     for (const Steps& steps : successors.throwing) {
@@ -145,7 +153,12 @@ class Lockstep {
 
   void expect_none_missing(const Successors& successors) {
     for (const Step& step : sim::enabled_steps(now_)) {
-      if (step.kind == Step::Kind::kWriteback) continue;
+      if (step.kind == Step::Kind::kWriteback || step.kind == Step::Kind::kOffset) continue;
+      if (step.kind == Step::Kind::kUnshown && !now_.crashed().contains(step.process)) {
+        expect_restart_present({step}, successors);
+        continue;
+      }
+      if (step.kind == Step::Kind::kUnshown && step.number > 1) continue;
       if (step.kind == Step::Kind::kWait && step.number > 1) continue;
       if (std::ranges::count(successors.throwing, Steps{step}) > 0) continue;
       ASSERT_FALSE(simulate({step}).broken()) << text({step}) << " throws";
@@ -176,23 +189,36 @@ class Lockstep {
     }
   }
 
-  // There are thousands, so this tries a few. One that keeps nothing need not be spent.
+  // There are thousands, so this tries a few.
   void expect_writebacks_present(const Successors& successors, base::Random& random) {
-    for (int i = 0; i < 3; ++i) {
-      const auto plan = sim::draw_step(now_, sim::step_kind(Step::Kind::kWriteback), random);
-      if (!plan || !sim::allows(now_, Step::restart(plan->process))) continue;
-      if (!now_.started().contains(plan->process)) continue;
-      const Steps steps = {*plan, Step::restart(plan->process)};
-      Snapshot wanted = snapshot(simulate(steps));
-      wanted.spent.erase("writebacks");
-      ASSERT_TRUE(std::ranges::any_of(successors.states,
-                                      [&](const check::State& state) {
-                                        Snapshot found = snapshot(space_, state);
-                                        found.spent.erase("writebacks");
-                                        return found == wanted;
-                                      }))
-          << text(steps) << " is missing";
+    for (const ProcessId p : sim::step_kind(Step::Kind::kWriteback).processes(now_)) {
+      const sim::SimulatedDisk& disk = *now_.process(p).disk();
+      if (disk.unsynced() > sim::Writeback::kFates || sim::list_crash_plans(disk).too_many_changes) {
+        continue;
+      }
+      Steps plan;
+      for (sim::Writeback part : sim::draw_crash_plan(disk, false, random)) {
+        if (part.form() == sim::Writeback::Form::kGarbage) part = sim::Writeback::garbage(0);
+        plan.push_back({Step::Kind::kWriteback, p, {}, part.bits});
+      }
+      if (!plan.empty() && sim::allows(now_, plan[0])) expect_restart_present(plan, successors);
     }
+  }
+
+  // A writeback that keeps nothing need not be spent.
+  void expect_restart_present(Steps steps, const Successors& successors) {
+    const ProcessId p = steps[0].process;
+    if (!sim::allows(now_, Step::restart(p)) || !now_.started().contains(p)) return;
+    steps.push_back(Step::restart(p));
+    Snapshot wanted = snapshot(simulate(steps));
+    wanted.spent.erase("writebacks");
+    ASSERT_TRUE(std::ranges::any_of(successors.states,
+                                    [&](const check::State& state) {
+                                      Snapshot found = snapshot(space_, state);
+                                      found.spent.erase("writebacks");
+                                      return found == wanted;
+                                    }))
+        << text(steps) << " is missing";
   }
 
   bool only_loses_message(const Steps& steps) {
@@ -290,8 +316,12 @@ Tally compare(unsigned seeds, Tally tally = {}) {
       setting.budgets.drift = 25 * random.below(3U);
       setting.budgets.pauses = budget(true);
       setting.budgets.max_delay = budget(true);
+      setting.budgets.max_offset = budget(true);
     }
     spec.traits.stores_before_sending = random.one_in(4);
+    spec.traits.shared_memory = random.one_in(4);
+    spec.traits.prompt_outputs = random.one_in(4);
+    if (spec.traits.has_disk && random.one_in(3)) setting.file_system = FileSystem::kOrdered;
     if (random.one_in(4)) setting.crashable.erase(ProcessId(0));
     SCOPED_TRACE(sim::to_flags(setting) + (setting.synchronous ? ", synchronous" : ""));
     Lockstep lockstep(setting, tally);
@@ -302,7 +332,7 @@ Tally compare(unsigned seeds, Tally tally = {}) {
 
 // A new kind of step fails here until one of these nodes and settings gives rise to it.
 TEST(Lockstep, EveryKindOfStepHasTheSameSuccessors) {
-  Tally tally = compare<DeviceNode>(24, compare<BusyNode>(200));
+  Tally tally = compare<DeviceNode>(32, compare<BusyNode>(200));
   for (const sim::StepKind* kind : sim::step_kinds()) {
     const sim::StepKind::Facts& facts = kind->facts;
     if (facts.role == sim::StepKind::Role::kMarker || facts.word == "meteor") continue;

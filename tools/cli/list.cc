@@ -82,10 +82,9 @@ class List : public Command {
     say("Every protocol also has the options duplicates, reorderings, losses, restarts, cuts and");
     say("requests, each a number or `unlimited`; patience, a number of rounds of timers; and "
         "spares.");
-    say("One with clients has clients, calls and retries; one with a disk, writebacks, "
-        "disk-errors");
-    say("and corruptions; and one with a clock, drift (in percent), pauses and max-delay (in "
-        "ticks).");
+    say("One with clients has clients, calls and retries; one with a disk, writebacks,");
+    say("disk-errors, corruptions and file-system (posix or ordered); and one with a clock,");
+    say("drift (in percent), pauses, and max-delay and max-offset (in ticks).");
     say();
     std::vector<std::vector<std::string>> rows = {{"engine", "searches by"}};
     for (const fuzz::Engine& engine : fuzz::registered_engines()) {

@@ -225,7 +225,7 @@ bool Drawing::is_far(std::size_t from, std::size_t to) const {
 std::string Drawing::arrow(const sim::Event& event, std::string_view attributes) const {
   const sim::Step& step = event.step;
   const std::size_t source = run_.sources[event.index];
-  const bool lost = step.kind == Kind::kDrop;
+  const bool lost = step.loses_message();
   const bool dashed = !is_local(event) || event.note == Note::kDuplicate;
   const std::string classes =
       fmt::format("arrow{}{}{}", lost ? " lost" : "", dashed ? " dashed" : "",
@@ -262,7 +262,7 @@ std::string Drawing::draw(const sim::Event& event, std::span<const CutLoss> loss
   if (const std::size_t source = run_.sources[event.index]; source != kNoStep) {
     arrows_ += arrow(event, attributes) + "\n";
     const std::string name = message_name(step.peer, step.number);
-    const char* tip = step.kind == Kind::kDrop ? "×" : step.peer < step.process ? "→" : "←";
+    const char* tip = step.loses_message() ? "×" : step.peer < step.process ? "→" : "←";
     if (is_far(source, event.index)) {
       out = step.peer < step.process
                 ? fmt::format(R"(<span class="near left">{} {}</span>)", name, tip)
@@ -285,7 +285,7 @@ std::string Drawing::draw(const sim::Event& event, std::span<const CutLoss> loss
   } else if (step.kind == Kind::kCut || step.kind == Kind::kHeal) {
     out += line_svg(step.kind == Kind::kCut ? "link cut dashed" : "link heal dashed", "", "",
                     lane_of(step.peer), lane_of(step.process));
-  } else if (step.kind != Kind::kDrop) {
+  } else if (!step.loses_message()) {
     out += fmt::format(R"({0}<svg class="mark {1}"><use href="#{1}"/></svg>)", labels(event),
                        mark_of(event));
   }

@@ -43,7 +43,7 @@ std::string mermaid_step(const Run& run, const sim::Event& event) {
     if (step.subject() == sim::Subject::kRun) who = ProcessSet::all(setting.processes);
     return note_over(who, number + step_sentence(run, event.index));
   }
-  const bool lost = step.kind == sim::Step::Kind::kDrop;
+  const bool lost = step.loses_message();
   const char* arrow = event.note == sim::Event::Note::kDuplicate ? "-->>" : "->>";
   if (!is_local(event)) arrow = "--x";
   const std::string held = fmt::format("{}{}, {}{}", number, message_name(step.peer, step.number),

@@ -18,7 +18,7 @@ Node::Node(ProcessId self, const Setting& setting)
       snapshot_every_(setting.number("snapshot-every")),
       lease_(lease_length(setting)),
       state_{{}, Log(Snapshot{0, 0, setting.members(), {}})},
-      wal_(bug_),
+      wal_(bug_, !sim::has_real_faults(setting)),
       followers_(setting.processes) {}
 
 void Node::on_start(Context& context) { await_leader(context); }
@@ -30,6 +30,7 @@ void Node::on_restart(Context& context) {
   apply_committed(context);
   // It may have made a promise just before the crash.
   promise(context);
+  persist(context);
 }
 
 void Node::on_message(ProcessId from, const Message& message, Context& context) {
@@ -48,7 +49,7 @@ void Node::on_timer(Timer timer, Context& context) {
 
 void Node::on_sync(int /*token*/, bool ok, Context& context) {
   if (!ok) {
-    // The changes are lost, and a second sync would succeed without them.
+    // The changes may be lost, and a second sync would succeed without them.
     role_ = Role::kStopped;
     context.halt();
     return;

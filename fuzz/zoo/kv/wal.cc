@@ -81,23 +81,27 @@ void replay(Record record, Persistent& state) {
 
 void Wal::recover(const Disk& disk, Persistent& state) {
   const std::string bytes = disk.read(kFile);
-  for (ByteReader file(bytes); file.remaining() > 0 && !damaged_;) {
+  bool damaged = false;
+  for (ByteReader file(bytes); file.remaining() > 0 && !damaged;) {
     std::optional<Record> record = read_record(file, bug_);
     if (record) replay(std::move(*record), state);
-    damaged_ = !record;
+    damaged = !record;
   }
   if (state.commit > state.log.last()) {
     throw std::runtime_error("the stored commit index lies beyond the stored log");
   }
   ballot_ = state.ballot;
   base_ = state.log.base();
-  written_ = synced_ = state.log.last();
+  written_ = state.log.last();
+  needs_new_file_ = needs_new_file_ || damaged;
+  is_in_doubt_ = !trusts_disk_ && !bytes.empty();
+  synced_ = is_in_doubt_ ? 0 : written_;
 }
 
 // Recovery stops at the first damaged record, so each record comes after those that it relies on.
 void Wal::begin_batch(const Persistent& state, Disk& disk) {
   const Log& log = state.log;
-  const bool afresh = damaged_ || log.base() != base_;
+  const bool afresh = needs_new_file_ || log.base() != base_;
   const std::string_view file = afresh ? kNewFile : kFile;
   if (afresh) {
     if (bug_ == Bug::kCommitStoredBeforeSnapshot) append(disk, kFile, Committed{state.commit});
@@ -114,7 +118,7 @@ void Wal::begin_batch(const Persistent& state, Disk& disk) {
   stage_ = afresh ? Stage::kSyncingNewFile : Stage::kLastSync;
   ballot_ = state.ballot;
   base_ = log.base();
-  damaged_ = false;
+  needs_new_file_ = is_in_doubt_ = false;
 }
 
 void Wal::continue_batch(Disk& disk) {

@@ -79,8 +79,12 @@ void Expansion::carry_out_effects(Draft next, const Step& step, Ref to, Transiti
     }
   }
   if (layout.clients.mask != 0 && effects.answers.size() > before.answers.size()) {
-    change_clients(next,
-                   [&](sim::Clients& clients) { clients.hear(p, effects, before.answers.size()); });
+    const auto process_of = [&](ProcessId q) -> const sim::AnyProcess& {
+      return *(q == p ? after : node(q)).process;
+    };
+    change_clients(next, [&](sim::Clients& clients) {
+      clients.hear(p, before.answers.size(), process_of, sim::has_real_faults(setting));
+    });
   }
   if ((layout.rounds.mask | layout.clocks.mask) != 0) {
     const bool fires = step.kind == Step::Kind::kTimer;
@@ -117,33 +121,59 @@ void Expansion::update_rounds(Draft next, const Step& step, const EffectList& ef
   layout.rounds.set(next, space.lists.intern(rounds));
 }
 
-void Expansion::add_restarts(ProcessId p, std::uint32_t point, bool with_writebacks) {
-  if ((!node(p).started && !crashed.contains(p)) || !allows(layout.restarts)) return;
-  add_restart(p, point, {});
-  if (!with_writebacks || !layout.writebacks.allows(state)) return;
-  const sim::SimulatedDisk& disk = *node(p).process->disk();
-  if (disk.unsynced() > sim::Writeback::kFates) report(kUnsyncedBound);
-  if (disk.longest_unsynced_write() > sim::Writeback::kFirstParts) report(kTornBytesBound);
-  for (const sim::Writeback writeback : disk.writebacks()) add_restart(p, point, writeback);
+void Expansion::mark_orphans(Draft next, ProcessId p) const {
+  for (const ProcessId to : layout.loses_messages ? all : ProcessSet()) {
+    layout.link(p, to).orphaned.set(next, layout.link(p, to).in_flight.in(next));
+  }
 }
 
-void Expansion::add_restart(ProcessId p, std::uint32_t point, sim::Writeback writeback) {
+void Expansion::add_restarts(ProcessId p, std::uint32_t point, bool with_plans) {
+  if ((!node(p).started && !crashed.contains(p)) || !allows(layout.restarts)) return;
+  std::size_t plans = 0;
+  if (with_plans && layout.writebacks.allows(state)) {
+    const sim::CrashPlans& of_disk = cache.crash_plans(ref(p));
+    if (of_disk.too_many_changes) report(kUnsyncedBound);
+    if (of_disk.too_long_a_write) report(kTornBytesBound);
+    plans = of_disk.plans.size();
+  }
+  // A process that has crashed by a step of its own loses outputs by steps of their own too.
+  const bool loses_outputs =
+      with_plans && layout.loses_outputs && (point != Step::kNow || !crashed.contains(p));
+  const std::size_t outputs = loses_outputs ? node(p).process->outputs() : 0;
+  for (std::uint32_t unshown = 0; unshown <= outputs; ++unshown) {
+    for (std::uint32_t plan = 0; plan <= plans; ++plan) add_restart(p, point, unshown, plan);
+  }
+}
+
+void Expansion::add_restart(ProcessId p, std::uint32_t point, std::uint32_t unshown,
+                            std::uint32_t plan) {
   const auto revive = [&](Draft next, Transition) {
     layout.restarts.count(next);
-    if (writeback.bits != 0) layout.writebacks.count(next);
+    if (plan != 0) layout.writebacks.count(next);
     layout.processes[p].crashed.set(next, 0);
     lose_expired_messages(next, p);
+    mark_orphans(next, p);
+    for (const ProcessId from : layout.loses_messages ? all : ProcessSet()) {
+      layout.link(from, p).interrupted.set(next, layout.link(from, p).in_flight.in(next));
+    }
   };
+  const Step restart = Step::restart(p, point);
   if (!node(p).started) return revive(add(Step::restart(p)), Transition());
   const std::size_t successors = labels_ == nullptr ? 0 : labels_->of_successors.size();
   const std::size_t throwing = labels_ == nullptr ? 0 : labels_->throwing.size();
-  add_event(Step::restart(p, point), {NodeEvent::Kind::kRestart, writeback.bits}, revive);
-  if (labels_ == nullptr || writeback.bits == 0) return;
+  add_event(restart, cache.without_outputs(ref_at_time_of(restart), unshown),
+            {NodeEvent::Kind::kRestart, plan}, revive);
+  if (labels_ == nullptr) return;
+  std::vector<Step> plans;
+  if (unshown != 0) plans.push_back({Step::Kind::kUnshown, p, {}, unshown});
+  if (plan != 0) {
+    for (const sim::Writeback part : cache.crash_plans(ref(p)).plans[plan - 1]) {
+      plans.push_back({Step::Kind::kWriteback, p, {}, part.bits});
+    }
+  }
   for (const std::span added : {std::span(labels_->of_successors).subspan(successors),
                                 std::span(labels_->throwing).subspan(throwing)}) {
-    for (std::vector<Step>& steps : added) {
-      steps.insert(steps.begin(), {Step::Kind::kWriteback, p, {}, writeback.bits});
-    }
+    for (std::vector<Step>& steps : added) steps.insert(steps.begin(), plans.begin(), plans.end());
   }
 }
 
@@ -155,14 +185,14 @@ void Expansion::restart_at_once(const Step& step, std::uint32_t point) {
   const State between(last, visit_.successors.end());
   visit_.successors.erase(last, visit_.successors.end());
   Labels rest;
-  // A writeback stands before the step. If that is a restart too, it is the one to use it.
+  // A plan stands before the step. If that is a restart too, it is the one to use it.
   Expansion(space, between, visit_, labels_ == nullptr ? nullptr : &rest)
       .add_restarts(step.process, point, step.kind != Step::Kind::kRestart);
   if (labels_ == nullptr) return;
   labels_->of_successors.pop_back();
   for (const auto list : {&Labels::of_successors, &Labels::throwing}) {
     for (std::vector<Step>& steps : rest.*list) {
-      steps.insert(steps.begin() + (steps.front().kind == Step::Kind::kWriteback ? 1 : 0), step);
+      steps.insert(std::ranges::find(steps, Step::Kind::kRestart, &Step::kind), step);
       (labels_->*list).push_back(std::move(steps));
     }
   }
@@ -170,6 +200,7 @@ void Expansion::restart_at_once(const Step& step, std::uint32_t point) {
 
 void Expansion::crash(Draft next, ProcessId p) {
   layout.processes[p].crashed.set(next, 1);
+  mark_orphans(next, p);
   deactivate(next, p);
 }
 
@@ -180,6 +211,7 @@ void Expansion::deactivate(Draft next, ProcessId p) {
   if (clocks) change_clocks(next, [&](sim::Clocks& changed) { changed.stop(p); });
   if (layout.restarts.allows(next)) return;
   layout.processes[p].timers.field.set(next, 0);
+  layout.processes[p].syncs.field.set(next, 0);
   for (const ProcessId from : all) {
     layout.link(from, p).in_flight.set(next, 0);
     layout.link(from, p).arrived.set(next, 0);

@@ -71,8 +71,11 @@ class Expansion final : private sim::InFlight {
   // `prepare(draft, transition)` makes the changes that are not effects of the handler.
   template <class Prepare>
   void add_event(const sim::Step& step, NodeEvent event, Prepare prepare) {
+    add_event(step, ref_at_time_of(step), event, prepare);
+  }
+  template <class Prepare>
+  void add_event(const sim::Step& step, Ref from, NodeEvent event, Prepare prepare) {
     const ProcessId p = step.process;
-    const Ref from = ref_at_time_of(step);
     const Transition whole = cache.step(from, event);
     if (whole.threw) {
       visit_.found |= sim::property_bit(sim::kExceptionIndex);
@@ -99,7 +102,7 @@ class Expansion final : private sim::InFlight {
   }
 
   // `point` is kNow, or that of the crash which this restart directly follows.
-  void add_restarts(ProcessId p, std::uint32_t point, bool with_writebacks = true);
+  void add_restarts(ProcessId p, std::uint32_t point, bool with_plans = true);
   void crash(Draft next, ProcessId p);
   // Call this last, since it needs `at_rest`.
   void evaluate_properties();
@@ -130,7 +133,8 @@ class Expansion final : private sim::InFlight {
   void carry_out_effects(Draft next, const sim::Step& step, Ref to, Transition whole);
   void update_rounds(Draft next, const sim::Step& step, const EffectList& effects,
                      std::uint32_t touched);
-  void add_restart(ProcessId p, std::uint32_t point, sim::Writeback writeback);
+  void add_restart(ProcessId p, std::uint32_t point, std::uint32_t unshown, std::uint32_t plan);
+  void mark_orphans(Draft next, ProcessId p) const;
   void restart_at_once(const sim::Step& step, std::uint32_t point);
   void deactivate(Draft next, ProcessId p);
 

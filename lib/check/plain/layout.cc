@@ -4,10 +4,13 @@
 #include <bit>
 
 #include "phi/model/spec.h"
+#include "phi/sim/step_kind.h"
 
 namespace phi::check {
 
-Layout::Layout(const Setting& setting, const Options& options, bool loops) : loops(loops) {
+Layout::Layout(const Setting& setting, const Options& options, bool loops) : loops(loops),
+      loses_messages(sim::step_kind(sim::Step::Kind::kLose).occurs_in(setting)),
+      loses_outputs(sim::crash_loses_outputs(setting)) {
   std::vector<std::uint32_t> used;
   const auto field = [&](std::uint32_t bits) {
     if (bits == 0) return Field();
@@ -30,13 +33,17 @@ Layout::Layout(const Setting& setting, const Options& options, bool loops) : loo
   const bool wakes = traits.has_timers || traits.has_coins;
   for (const ProcessId p : all) {
     processes.push_back({field(32), field(1), field(setting.members().contains(p) ? 0 : 1),
-                         counter(wakes ? options.max_timers : 0, kTimersBound)});
+                         counter(wakes ? options.max_timers : 0, kTimersBound),
+ counter(traits.has_disk ? options.max_writes : 0, kSyncsBound)});
   }
   for (const ProcessId from : all) {
     for (const ProcessId to : all) {
       const std::uint32_t writes = from == to && !loops ? 0 : options.max_writes;
-      links.push_back({field(writes), field(budgets.duplicates > 0 ? writes : 0),
-                       field(from != to && budgets.cuts > 0 ? 1 : 0)});
+      const std::uint32_t marks = loses_messages && budgets.restarts > 0 ? writes : 0;
+      Link link{field(writes), field(budgets.duplicates > 0 ? writes : 0),
+                field(from != to && budgets.cuts > 0 ? 1 : 0), field(marks), {}};
+      link.interrupted = budgets.reorderings == 0 ? field(marks) : link.orphaned;
+      links.push_back(link);
     }
   }
   // A node without fields is identified by its history, so each duplicate gives it a new state.

@@ -52,12 +52,19 @@ struct Layout {
     Field dormant;
     // The timers that have fired to some effect, and the coins that only led to another coin.
     Counter timers;
+    // The syncs whose handler asked for another sync, or for a coin.
+    Counter syncs;
   };
-  // `in_flight` and `arrived` have a bit for each message of the writer.
+  // All but `cut` have a bit for each message of the writer.
   struct Link {
     Field in_flight;
     Field arrived;
     Field cut;
+    // Of those in flight, the ones that a crash of the writer may lose, and a restart of the
+    // recipient: see sim::CrashLosses. They are one field unless the link keeps its order. Without
+    // restarts they have no bits, since the first is then all that a crashed writer has in flight.
+    Field orphaned;
+    Field interrupted;
   };
 
   // With `loops`, each process has a link to itself.
@@ -87,6 +94,9 @@ struct Layout {
   Field clients;
   Field clocks;
   bool loops;
+  // Whether `lose` and `unshown` steps occur.
+  bool loses_messages;
+  bool loses_outputs;
   std::size_t width = 0;
 };
 

@@ -14,6 +14,12 @@ bool is_running(const Expansion& now, ProcessId p) {
   return now.active.contains(p) && now.node(p).started;
 }
 
+// Of the handler of a sync, which has taken one off the list.
+bool asks_for_more(const NodeState& before, const NodeState& after) {
+  return after.process->disk()->syncs() >= before.process->disk()->syncs() ||
+         after.coin_sides > before.coin_sides;
+}
+
 }  // namespace
 
 void add_calls(Expansion& now, ProcessId p) {
@@ -49,10 +55,19 @@ void add_retries(Expansion& now, ProcessId p) {
 void add_syncs(Expansion& now, ProcessId p) {
   if (!now.setting.spec->traits.has_disk || !now.active.contains(p)) return;
   const Counter& errors = now.layout.disk_errors;
+  const Counter& syncs = now.layout.processes[p].syncs;
   for (std::uint32_t i = 0; i < now.node(p).process->disk()->syncs(); ++i) {
     now.quiet = now.at_rest = false;
-    now.add_event({Step::Kind::kSync, p, {}, i}, {NodeEvent::Kind::kSync, i},
-                  [](Draft, Transition) {});
+    const Step step{Step::Kind::kSync, p, {}, i};
+    const NodeEvent event{NodeEvent::Kind::kSync, i};
+    // Such syncs could follow each other for ever. Every endless run must meet a bound, or a
+    // property that is judged only at rest would hold in it.
+    const bool counts = asks_for_more(now.node(p), now.cache.representative(now.transition(step, event).to));
+    if (!counts || now.allows(syncs)) {
+      now.add_event(step, event, [&](Draft next, Transition) {
+        if (counts) syncs.count(next);
+      });
+    }
     if (!now.allows(errors)) continue;
     now.add_event({Step::Kind::kSyncError, p, {}, i}, {NodeEvent::Kind::kSyncError, i},
                   [&](Draft next, Transition) { errors.count(next); });
@@ -100,6 +115,22 @@ void add_drifts(Expansion& now, ProcessId p) {
     if (pace == now.clocks->pace(p)) continue;
     now.change_clocks(now.add({Step::Kind::kDrift, p, {}, static_cast<std::uint32_t>(pace)}),
                       [&](Clocks& changed) { changed.set_pace(p, pace); });
+  }
+}
+
+// An offset can as well come first, so it is tried only there: for one clock, by a step of time and
+// by more than all the time that the search has.
+void add_offsets(Expansion& now, ProcessId p) {
+  if (!now.clocks || now.setting.budgets.max_offset == 0 || now.clocks->time() > 0) return;
+  for (const ProcessId q : now.all) {
+    if (now.node(q).started || now.clocks->read(q) > 0) return;
+  }
+  now.report(kOffsetBound);
+  const std::uint32_t most = std::min(now.setting.budgets.max_offset, kMostTicks / 2);
+  for (const std::uint32_t wanted : {now.space.options.time_step, now.space.options.max_time + 1}) {
+    const std::uint32_t ticks = std::min(wanted, most);
+    now.change_clocks(now.add({Step::Kind::kOffset, p, {}, ticks}),
+                      [&](Clocks& changed) { changed.set_ahead(p, ticks); });
   }
 }
 

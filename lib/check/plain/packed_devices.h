@@ -21,6 +21,7 @@ void add_syncs(Expansion& now, ProcessId p);
 void add_corruptions(Expansion& now, ProcessId p);
 void add_waits(Expansion& now, ProcessId p);
 void add_drifts(Expansion& now, ProcessId p);
+void add_offsets(Expansion& now, ProcessId p);
 void add_pause(Expansion& now, ProcessId p);
 void add_join(Expansion& now, ProcessId p);
 

@@ -104,8 +104,9 @@ void add_timers(Expansion& now, ProcessId p) {
     if (now.clocks && !may_pass_until(now, now.clocks->due(p, timer))) continue;
     const NodeEvent event{NodeEvent::Kind::kTimer, timer};
     const bool idle = now.is_idle(now.transition(Step::timer(p, timer), event), p, 1U << timer);
-    // The fair suffix fires timers only when all is quiet, so not while a coin is flipped for ever.
-    if (!idle && now.quiet) now.at_rest = false;
+    // Beside a coin that is flipped for ever, the timer fires in the end, but no step here says so.
+    if (timed && !idle && !now.quiet && now.at_rest) now.report(kTimersBound);
+    if (!idle) now.at_rest = false;
     if (timed &&
         (!now.quiet || now.space.rounds_left(now.state, p, timer) !=
                            std::ranges::min(now.space.lists[now.layout.rounds.in(now.state)]))) {
@@ -142,6 +143,36 @@ void add_drops(Expansion& now, ProcessId p) {
       now.layout.losses.count(next);
     }
   }
+}
+
+// A bit for each message on the link that a crash may lose next.
+std::uint32_t losable(const Expansion& now, ProcessId from, ProcessId to) {
+  const Layout::Link& link = now.layout.link(from, to);
+  const std::uint32_t in_flight = link.in_flight.in(now.state);
+  const std::uint32_t orphaned =
+      now.crashed.contains(from) ? in_flight : link.orphaned.in(now.state);
+  const std::uint32_t interrupted = link.interrupted.in(now.state);
+  if (now.setting.budgets.reorderings > 0) return orphaned | interrupted;
+  return std::bit_floor(orphaned) | (interrupted & in_flight & -in_flight);
+}
+
+void add_crash_losses(Expansion& now, ProcessId p) {
+  if (!now.layout.loses_messages) return;
+  for (const ProcessId from : now.senders(p)) {
+    const Field& in_flight = now.layout.link(from, p).in_flight;
+    for (std::uint32_t rest = losable(now, from, p); rest != 0; rest &= rest - 1) {
+      in_flight.set(now.add({Step::Kind::kLose, p, from, lowest_bit(rest) + 1}),
+                    in_flight.in(now.state) & ~(rest & -rest));
+    }
+  }
+}
+
+// Those of a process that restarts at once are part of its restart.
+void add_unshown(Expansion& now, ProcessId p) {
+  if (!now.layout.loses_outputs || !now.crashed.contains(p)) return;
+  if (now.node(p).process->outputs() == 0) return;
+  now.layout.processes[p].node.set(now.add({Step::Kind::kUnshown, p, {}, 1}),
+                                   now.cache.without_outputs(now.ref(p), 1));
 }
 
 void add_cuts_and_heals(Expansion& now, ProcessId from) {
@@ -181,12 +212,15 @@ constexpr auto kPackedForms = std::to_array<PackedForm>({
     {Pass::kFaults, add_request, Step::Kind::kRequest},
     {Pass::kFaults, add_restart, Step::Kind::kRestart, Step::Kind::kWriteback},
     {Pass::kFaults, add_drops, Step::Kind::kDrop},
+    {Pass::kFaults, add_crash_losses, Step::Kind::kLose},
+    {Pass::kFaults, add_unshown, Step::Kind::kUnshown},
     {Pass::kLinks, add_cuts_and_heals, Step::Kind::kCut, Step::Kind::kHeal},
     {Pass::kDevices, add_calls, Step::Kind::kCall},
     {Pass::kDevices, add_retries, Step::Kind::kRetry},
     {Pass::kDevices, add_corruptions, Step::Kind::kCorrupt},
     {Pass::kDevices, add_waits, Step::Kind::kWait},
     {Pass::kDevices, add_drifts, Step::Kind::kDrift},
+    {Pass::kDevices, add_offsets, Step::Kind::kOffset},
     {Pass::kDevices, add_pause, Step::Kind::kPause},
     {Pass::kDevices, add_join, Step::Kind::kJoin},
 });

@@ -38,8 +38,19 @@ sim::Clocks PlainSpace::clocks(Words state) const {
 
 void PlainSpace::expand(Words state, Visit& visit, Labels* labels) {
   Expansion expansion(*this, state, visit, labels);
+  const std::size_t first = visit.successors.size();
   add_all_steps(expansion);
   expansion.evaluate_properties();
+  if (!layout.loses_messages || setting.budgets.restarts == 0) return;
+  // Only a message in flight can be lost, and forgetting the other marks makes more states equal.
+  for (std::size_t at = first; at < visit.successors.size(); at += layout.width) {
+    const Draft next = std::span(visit.successors).subspan(at, layout.width);
+    for (const Layout::Link& link : layout.links) {
+      for (const Field& marks : {link.orphaned, link.interrupted}) {
+        marks.set(next, marks.in(next) & link.in_flight.in(next));
+      }
+    }
+  }
 }
 
 std::vector<sim::Step> PlainSpace::run_along(std::span<const State> path,

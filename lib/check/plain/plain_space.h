@@ -25,8 +25,8 @@ namespace phi::check {
 
 // The steps behind the transitions from one state.
 struct Labels {
-  // For each successor: one step, or a step and the crashes and restarts within it. A writeback
-  // for such a restart stands before them.
+  // For each successor: one step, or a step and the crashes and restarts within it. The plans
+  // for such a restart, `unshown` and `writeback`, stand before them.
   std::vector<std::vector<sim::Step>> of_successors;
   // The same where the last handler throws. They have no successor.
   std::vector<std::vector<sim::Step>> throwing;

@@ -72,6 +72,8 @@ void SymmetricSpace::make_canonical(std::span<std::uint32_t> state) {
         move(link.in_flight, renamed.in_flight);
         move(link.arrived, renamed.arrived);
         move(link.cut, renamed.cut);
+        move(link.orphaned, renamed.orphaned);
+        move(link.interrupted, renamed.interrupted);
       }
     }
     if (std::ranges::lexicographical_compare(other, state)) std::ranges::copy(other, state.begin());

@@ -197,7 +197,7 @@ std::uint32_t Closures::compute_moves(Ref closure) {
       } else {
         exits.emplace_back(cache_.log_of(transition.to), step.to());
       }
-      for_each_visible_crash(cache_, local_state, step, [&](Ref to, std::uint32_t) {
+      local_states_.for_each_visible_crash(local_state, step, [&](Ref to, LocalStates::Crash) {
         cut_short.push_back(cache_.log_of(to));
       });
     }

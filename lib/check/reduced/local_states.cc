@@ -9,7 +9,8 @@ namespace phi::check {
 LocalStates::LocalStates(const Setting& setting, TransitionCache& cache)
     : cache_(cache),
       ordered_(setting.spec->traits.orders_its_messages),
-      duplicates_(setting.budgets.duplicates > 0) {}
+      duplicates_(setting.budgets.duplicates > 0),
+      loses_outputs_(sim::crash_loses_outputs(setting)) {}
 
 LocalStates::Status LocalStates::steps(LocalState local_state, Words inbox,
                                        std::vector<Step>& steps, std::uint8_t* needed) {

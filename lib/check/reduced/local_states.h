@@ -8,6 +8,7 @@
 #include "phi/check/storage/symmetry.h"
 #include "phi/check/storage/tables.h"
 #include "phi/check/storage/transition_cache.h"
+#include "phi/sim/step.h"
 
 namespace phi::check {
 
@@ -56,6 +57,34 @@ class LocalStates {
             std::span<LocalState> local_states);
   LocalState renamed(LocalState local_state, Permutation permutation);
 
+  struct Crash {
+    // As Step::number.
+    std::uint32_t point;
+    // How many outputs it takes back.
+    std::uint32_t unshown;
+  };
+  // Calls `visit(to, crash)` for the crashes within a step, or just after it, that leave another log
+  // than a crash before it. That is so of one before any effect only if the step is the start, and
+  // of one that takes an output back only if a message was sent after that.
+  template <class Visit>
+  void for_each_visible_crash(LocalState from, const Step& step, Visit visit) {
+    const auto take_outputs_back = [&](Ref to, std::uint32_t point) {
+      const EffectList& effects = cache_.representative(to).process->effects();
+      const std::uint32_t outputs = loses_outputs_ ? effects.end().outputs : 0;
+      for (std::uint32_t unshown = 1; unshown <= outputs; ++unshown) {
+        if (effects.output_positions[outputs - unshown] == effects.end().sends) continue;
+        visit(cache_.without_outputs(to, unshown), Crash{point, unshown});
+      }
+    };
+    const bool starts = step.event.kind == NodeEvent::Kind::kStart;
+    cache_.for_each_crash(from.node, step.event, step.transition, !starts,
+                          [&](Ref to, std::uint32_t point) {
+                            visit(to, Crash{point, 0});
+                            take_outputs_back(to, point);
+                          });
+    if (!step.transition.exceeds_bound) take_outputs_back(step.transition.to, sim::Step::kNow);
+  }
+
  private:
   void add_deliveries(LocalState local_state, Words inbox, std::vector<Step>& steps);
   // The list with the message added or removed.
@@ -64,17 +93,9 @@ class LocalStates {
   TransitionCache& cache_;
   bool ordered_;
   bool duplicates_;
+  bool loses_outputs_;
   Pool in_flight_lists_;
   Memo changes_;
 };
-
-// The crashes within a step that leave another log than a crash before it. That is so of one before
-// any effect only if the step is the start.
-template <class Visit>
-void for_each_visible_crash(TransitionCache& cache, LocalState from, const LocalStates::Step& step,
-                            Visit visit) {
-  const bool starts = step.event.kind == NodeEvent::Kind::kStart;
-  cache.for_each_crash(from.node, step.event, step.transition, !starts, visit);
-}
 
 }  // namespace phi::check

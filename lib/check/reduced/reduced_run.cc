@@ -3,6 +3,7 @@
 #include <absl/container/flat_hash_set.h>
 
 #include <algorithm>
+#include <optional>
 #include <stdexcept>
 
 #include "phi/model/spec.h"
@@ -14,8 +15,8 @@ namespace {
 // comes after all moves.
 struct LocalPath {
   std::vector<std::vector<NodeEvent>> events;
-  // Of a process that crashes within its last event.
-  std::uint32_t crash_point = sim::Step::kNow;
+  // Of a process that crashes within its last event, or just after it.
+  std::optional<LocalStates::Crash> crash = {};
 };
 
 // Searches breadth first through the steps of one process, from each of its moves to the next.
@@ -33,8 +34,8 @@ class LocalPathSearch {
       const ReducedRun::Move& move = run_.moves[stage_];
       const Log& log = cache_.log(move.log);
       if (move.process == self_) {
-        advance([&](LocalState from, const LocalStates::Step& step, std::uint32_t& point) {
-          return makes(from, step, move, point);
+        advance([&](LocalState from, const LocalStates::Step& step, auto& crash) {
+          return makes(from, step, move, crash);
         });
       }
       for (std::size_t& i = written[move.process]; i < log.messages.size(); ++i) {
@@ -53,7 +54,7 @@ class LocalPathSearch {
     if (last == vertices_.size()) {
       throw std::invalid_argument("no real run matches one of the reduced search");
     }
-    LocalPath path{{run_.moves.size() + 1, std::vector<NodeEvent>()}, vertices_[last].crash_point};
+    LocalPath path{{run_.moves.size() + 1, std::vector<NodeEvent>()}, vertices_[last].crash};
     for (; last != 0; last = vertices_[last].parent) {
       std::vector<NodeEvent>& events = path.events[vertices_[last].stage];
       events.insert(events.begin(), vertices_[last].event);
@@ -67,18 +68,17 @@ class LocalPathSearch {
     std::size_t parent;
     NodeEvent event;
     std::size_t stage;
-    // If the process crashes within the event.
-    std::uint32_t crash_point = sim::Step::kNow;
+    std::optional<LocalStates::Crash> crash = {};
   };
 
   bool makes(LocalState from, const LocalStates::Step& step, const ReducedRun::Move& move,
-             std::uint32_t& point) {
+             std::optional<LocalStates::Crash>& crash) {
     if (!step.transition.visible) return false;
     if (!move.crashes) return cache_.log_of(step.transition.to) == move.log;
-    for_each_visible_crash(cache_, from, step, [&](Ref to, std::uint32_t at) {
-      if (cache_.log_of(to) == move.log) point = at;
+    local_states_.for_each_visible_crash(from, step, [&](Ref to, LocalStates::Crash each) {
+      if (cache_.log_of(to) == move.log) crash = each;
     });
-    return point != sim::Step::kNow;
+    return crash.has_value();
   }
 
   bool rests(LocalState local_state) {
@@ -103,7 +103,7 @@ class LocalPathSearch {
       local_states_.steps(vertices_[i].local_state, inbox_, steps_);
       for (const LocalStates::Step& step : steps_) {
         Vertex vertex{step.to(), i, step.event, stage_};
-        if (wanted(vertices_[i].local_state, step, vertex.crash_point)) {
+        if (wanted(vertices_[i].local_state, step, vertex.crash)) {
           if (seen_exits.insert(vertex.local_state.key()).second) exits.push_back(vertex);
         } else if (!step.transition.visible && !step.transition.threw) {
           if (seen.insert(vertex.local_state.key()).second) vertices_.push_back(vertex);
@@ -150,10 +150,13 @@ class StepWriter {
     }
   }
 
-  void add_move(const ReducedRun::Move& move, std::uint32_t crash_point) {
+  void add_move(const ReducedRun::Move& move, std::optional<LocalStates::Crash> crash) {
     const Log& log = *(logs_[move.process] = &cache_.log(move.log));
     arrived_[move.process].resize(log.messages.size());
-    if (move.crashes) steps.push_back(sim::Step::crash(move.process, crash_point));
+    if (!move.crashes || !crash) return;
+    steps.push_back(sim::Step::crash(move.process, crash->point));
+    if (crash->unshown == 0) return;
+    steps.push_back({sim::Step::Kind::kUnshown, move.process, {}, crash->unshown});
   }
 
   // Delivers the messages that the node would never handle, since a run is at rest only when
@@ -205,7 +208,7 @@ std::vector<sim::Step> steps_of(const ReducedRun& run, const Setting& setting,
   for (std::size_t stage = 0; stage < run.moves.size(); ++stage) {
     const ReducedRun::Move& move = run.moves[stage];
     writer.add_events(move.process, paths[move.process].events[stage]);
-    writer.add_move(move, paths[move.process].crash_point);
+    writer.add_move(move, paths[move.process].crash);
   }
   for (const ProcessId p : run.crashed) writer.steps.push_back(sim::Step::crash(p));
   for (const ProcessId p : all) writer.add_events(p, paths[p].events.back());

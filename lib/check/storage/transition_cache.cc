@@ -128,7 +128,7 @@ Transition TransitionCache::compute(std::uint32_t from, NodeEvent event) {
   return transition;
 }
 
-std::unique_ptr<sim::AnyProcess> TransitionCache::copy(std::uint32_t representative) const {
+std::unique_ptr<sim::AnyProcess> TransitionCache::copy(std::uint32_t representative) {
   if (auto process = nodes_[representative].process->clone()) return process;
   std::vector<NodeEvent> history;
   for (; nodes_[representative].parent != kRoot; representative = nodes_[representative].parent) {
@@ -143,7 +143,7 @@ std::unique_ptr<sim::AnyProcess> TransitionCache::copy(std::uint32_t representat
 }
 
 void TransitionCache::apply(sim::AnyProcess& process, ProcessId self, NodeEvent event,
-                            Transition& transition) const {
+                            Transition& transition) {
   if (event.crash != 0) {
     const sim::CrashPoint point{(event.crash + 1U) / 2, sim::CrashPoint::Of::kEffects,
                                 event.crash % 2 == 1};
@@ -160,7 +160,7 @@ void TransitionCache::apply(sim::AnyProcess& process, ProcessId self, NodeEvent 
 }
 
 std::size_t TransitionCache::call_handler(sim::AnyProcess& process, ProcessId self,
-                                          NodeEvent event) const {
+                                          NodeEvent event) {
   switch (event.kind) {
     case NodeEvent::Kind::kDeliver: {
       const Message& message = messages_[event.value];
@@ -179,7 +179,11 @@ std::size_t TransitionCache::call_handler(sim::AnyProcess& process, ProcessId se
       process.request(static_cast<int>(event.value));
       break;
     case NodeEvent::Kind::kRestart:
-      if (event.value != 0) process.disk()->plan({event.value});
+      if (event.value != 0) {
+        sim::SimulatedDisk& disk = *process.disk();
+        const sim::CrashPlans& all = crash_plans_[intern_crash_plans(disk)];
+        for (const sim::Writeback step : all.plans[event.value - 1]) disk.plan(step);
+      }
       process.restart();
       break;
     case NodeEvent::Kind::kCall:
@@ -195,6 +199,9 @@ std::size_t TransitionCache::call_handler(sim::AnyProcess& process, ProcessId se
       break;
     case NodeEvent::Kind::kTick:
       process.effects().now = event.value;
+      break;
+    case NodeEvent::Kind::kUnshown:
+      process.take_back_outputs(event.value);
       break;
   }
   return 0;
@@ -233,6 +240,26 @@ TransitionCache::Hash TransitionCache::hash_node(const sim::AnyProcess& process,
   encode(effects.halted, bytes_);
   process.encode_state(bytes_);
   return hash_bytes();
+}
+
+const sim::CrashPlans& TransitionCache::crash_plans(Ref ref) {
+  if (const auto known = crash_plans_of_nodes_.find(ref)) {
+    return crash_plans_[static_cast<std::uint32_t>(*known)];
+  }
+  const std::scoped_lock lock(mutex_);
+  const std::uint32_t id = intern_crash_plans(*representative(ref).process->disk());
+  crash_plans_of_nodes_.insert(ref, id);
+  return crash_plans_[id];
+}
+
+std::uint32_t TransitionCache::intern_crash_plans(const sim::SimulatedDisk& disk) {
+  std::string bytes = to_bytes(disk);
+  if (const auto known = crash_plan_ids_.find(bytes); known != crash_plan_ids_.end()) {
+    return known->second;
+  }
+  const std::uint32_t id = crash_plans_.add(sim::list_crash_plans(disk));
+  crash_plan_ids_.emplace(std::move(bytes), id);
+  return id;
 }
 
 std::uint16_t TransitionCache::intern_timers(std::uint32_t timers) {

@@ -27,6 +27,7 @@
 #include "phi/check/storage/symmetry.h"
 #include "phi/check/storage/tables.h"
 #include "phi/model/any_process.h"
+#include "phi/model/crash_plans.h"
 #include "phi/model/setting.h"
 #include "phi/model/spec.h"
 #include "phi/sim/warnings.h"
@@ -44,13 +45,14 @@ struct NodeEvent {
     kTimer,
     kCoin,
     kRequest,
-    kRestart,  // `value` is a Writeback
+    kRestart,  // `value` is 0, or 1 plus an index into crash_plans()
     kCall,
     kSync,  // `value` is the index of a pending sync
     kSyncError,
-    // These two call no handler.
+    // These call no handler.
     kCorrupt,  // `value` is the index of a stored byte
     kTick,     // `value` is what the next handler reads on its clock
+    kUnshown,  // `value` is how many outputs a crash takes back
   };
   static constexpr std::uint32_t kValues = 1 << 21;
   static constexpr std::uint32_t kMaxCalls = 511;
@@ -159,6 +161,13 @@ class TransitionCache {
     }
   }
 
+  // The state without its last `count` outputs.
+  Ref without_outputs(Ref ref, std::uint32_t count) {
+    return count == 0 ? ref : step(ref, {NodeEvent::Kind::kUnshown, count}).to;
+  }
+  // Of a node with a disk.
+  const sim::CrashPlans& crash_plans(Ref ref);
+
   // A bit for each timer that the handler set or cancelled.
   std::uint32_t timers_touched(Transition transition) const {
     return timer_sets_[transition.timer_set];
@@ -225,11 +234,12 @@ class TransitionCache {
   Hash hash_bytes() const;
   Transition run(std::uint32_t from, NodeEvent event);
   Transition compute(std::uint32_t from, NodeEvent event);
-  std::unique_ptr<sim::AnyProcess> copy(std::uint32_t representative) const;
+  std::unique_ptr<sim::AnyProcess> copy(std::uint32_t representative);
   // Fills in `carried`, and where the crash came.
   void apply(sim::AnyProcess& process, ProcessId self, NodeEvent event,
-             Transition& transition) const;
-  std::size_t call_handler(sim::AnyProcess& process, ProcessId self, NodeEvent event) const;
+             Transition& transition);
+  std::size_t call_handler(sim::AnyProcess& process, ProcessId self, NodeEvent event);
+  std::uint32_t intern_crash_plans(const sim::SimulatedDisk& disk);
   std::uint16_t intern_timers(std::uint32_t timers);
   Ref intern(NodeState node, int input);
   void add_images(std::uint32_t representative, int input);
@@ -248,12 +258,15 @@ class TransitionCache {
   StableVector<Log> logs_;
   StableVector<Message> messages_;
   StableVector<std::uint32_t> timer_sets_;
+  StableVector<sim::CrashPlans> crash_plans_;
   Memo steps_;
+  Memo crash_plans_of_nodes_;
 
   std::mutex mutex_;
   HashIndex node_refs_;
   HashIndex log_ids_;
   absl::flat_hash_map<std::string, std::uint32_t> message_ids_;
+  absl::flat_hash_map<std::string, std::uint32_t> crash_plan_ids_;
   absl::flat_hash_map<std::uint32_t, std::uint16_t> timer_set_ids_;
   std::vector<std::vector<std::uint32_t>> orbits_;
   std::vector<std::unique_ptr<sim::AnyProcess>> renamed_processes_;

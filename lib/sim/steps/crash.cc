@@ -98,6 +98,7 @@ class Crash : public Stop {
     state.crashed.insert(step.process);
     state.global.crashed.insert(step.process);
     state.cancel_crash(step.process);
+    state.crash_losses.note_crash(step.process, state.network);
   }
 
   Sentence explain(const Setting& setting, const Step& step) const override {
@@ -148,6 +149,9 @@ class Restart : public Stop {
       set->erase(p);
     }
     state.lose_expired_messages(p);
+    state.crash_losses.note_restart(p, state.network);
+    if (state.withholding.contains(p)) state.processes[p]->take_back_outputs(state.unshown[p]);
+    state.withholding.erase(p);
     if (!state.global.started.contains(p)) return;
     state.processes[p]->restart();
     state.carry_out_effects(p);
@@ -164,10 +168,15 @@ class Restart : public Stop {
                           "with {detail}";
   }
   std::string detail(const Simulator& simulator, const Step& step) const override {
-    const SimulatedDisk* disk = simulator.process(step.process).disk();
-    if (disk == nullptr) return "its durable state alone";
-    return disk->unsynced() == 0 ? "all that it had on its disk"
-                                 : "a disk that " + disk->crash_text();
+    const AnyProcess& process = simulator.process(step.process);
+    const SimulatedDisk* disk = process.disk();
+    std::string text = disk == nullptr          ? "its durable state alone"
+                       : disk->unsynced() == 0 ? "all that it had on its disk"
+                                               : disk->crash_text();
+    if (simulator.unshown(step.process) > 0 && process.outputs() > 0) {
+      text += ", and never showed " + process.last_outputs(simulator.unshown(step.process));
+    }
+    return text;
   }
 };
 

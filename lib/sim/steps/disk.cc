@@ -1,12 +1,6 @@
 // `sync p1`: the oldest pending sync of the process completes; `sync p1 2`: the second oldest.
 // `sync-error p1`: it fails instead.
-// `writeback p1 keep lose tear`: the fates that p1's next crash gives its last unsynced changes.
-// `writeback p1 first 40`: that crash keeps the first 40 bytes of all of them instead.
 // `corrupt p1 17`: a bit flips in that byte of what p1 has stored.
-
-#include <algorithm>
-#include <array>
-#include <vector>
 
 #include "phi/sim/step_kind.h"
 
@@ -83,85 +77,6 @@ class SyncError : public Sync {
   }
 };
 
-// The step stands before the crash that it is for, since a restart may follow its crash at once.
-class PlanWriteback : public StepKind {
- public:
-  PlanWriteback()
-      : StepKind({Step::Kind::kWriteback, "writeback", Subject::kProcess, Role::kFault, false,
-                  &Budgets::writebacks}) {}
-
-  bool occurs_in(const Setting& setting) const override {
-    return setting.spec->traits.has_disk && setting.budgets.restarts > 0 &&
-           setting.budgets.writebacks > 0;
-  }
-
-  ProcessSet processes(const Simulator& simulator) const override {
-    ProcessSet able;
-    if (!occurs_in(simulator.setting())) return able;
-    if (simulator.spent().restarts == simulator.setting().budgets.restarts) return able;
-    for (const ProcessId p : simulator.all()) {
-      if (disk_of(simulator, p).writeback().bits == 0) able.insert(p);
-    }
-    return able;
-  }
-  std::uint32_t count(const Simulator&, ProcessId, ProcessId) const override {
-    return Writeback::kPatterns * (Writeback::kFirstParts + 1) - 1;
-  }
-  Step nth(const Simulator& simulator, ProcessId p, ProcessId, std::uint32_t index) const override {
-    const Writeback plan{1 + wrap(index, count(simulator, p, p))};
-    const std::uint32_t fates = plan.bits % Writeback::kPatterns;
-    return {facts.kind, p, {}, plan.tears() ? plan.bits : std::max(fates, 1U)};
-  }
-
-  Sentence precondition(const Simulator& simulator, const Step&) const override {
-    if (!simulator.traits().has_disk) return "the protocol has no disk";
-    return is_spent(simulator) ? "option writebacks allows no more writebacks" : nullptr;
-  }
-  void apply(SystemState& state, const Step& step) const override {
-    ++state.spent.writebacks;
-    state.processes[step.process]->disk()->plan({step.number});
-  }
-
-  std::string argument(const Spec&, const Step& step) const override {
-    const Writeback plan{step.number};
-    if (const auto bytes = plan.prefix()) return "first " + std::to_string(*bytes);
-    std::size_t fates = Writeback::kFates;
-    while (fates > 1 && plan.fate(fates - 1) == plan.fate(fates - 2)) --fates;
-    std::vector<std::string> words;
-    while (fates-- > 0) words.emplace_back(kFates[static_cast<std::size_t>(plan.fate(fates))]);
-    if (const auto bytes = plan.first_part()) words.push_back("at " + std::to_string(*bytes));
-    return base::join(words, " ");
-  }
-  std::uint32_t parse_argument(const Spec&, WordReader& words) const override {
-    std::uint32_t fates = 0;
-    std::size_t count = 0;
-    std::string_view word = words.next();
-    if (word == "first") {
-      const auto bytes = words.optional_number("a number of bytes", 1, Writeback::kPrefix - 1);
-      if (!bytes) WordReader::expected("a number of bytes", "");
-      return Writeback::kPrefix + *bytes;
-    }
-    for (; count == 0 || (!word.empty() && word != "at"); word = words.next()) {
-      const auto fate =
-          static_cast<std::uint32_t>(std::ranges::find(kFates, word) - kFates.begin());
-      if (fate == kFates.size()) WordReader::expected("keep, lose, cut or tear", word);
-      if (++count > Writeback::kFates) throw BadWord("a writeback has four fates at most");
-      // The first stands for all older changes too.
-      fates = (count == 1 ? fate * 0x55 : fates << 2 | fate) % Writeback::kPatterns;
-    }
-    if (word.empty()) return fates;
-    const auto bytes = words.optional_number("a number of bytes", 0, Writeback::kMaxFirstPart);
-    if (!bytes) WordReader::expected("a number of bytes", "");
-    return Writeback{fates}.with_first_part(*bytes).bits;
-  }
-  Sentence explain(const Setting&, const Step&) const override {
-    return "{process}'s next crash will treat its unsynced changes so: {argument}";
-  }
-
- private:
-  static constexpr std::array<std::string_view, 4> kFates = {"lose", "keep", "cut", "tear"};
-};
-
 class Corrupt : public StepKind {
  public:
   Corrupt()
@@ -209,7 +124,7 @@ class Corrupt : public StepKind {
 
 [[maybe_unused]] const bool kHasDisk =
     register_step_kind<Sync>() && register_step_kind<SyncError>() &&
-    register_step_kind<PlanWriteback>() && register_step_kind<Corrupt>();
+    register_step_kind<Corrupt>();
 
 }  // namespace
 }  // namespace phi::sim

@@ -1,5 +1,6 @@
 // `wait 30`: that many ticks of real time pass.
 // `drift p1 slow`, `fast` or `true`: the pace of p1's clock from here on.
+// `offset p1 30`: the clock of p1, which has yet to start, is that many ticks ahead.
 // `pause p1`: time may pass the timers and messages of p1, until its next event.
 
 #include <fmt/format.h>
@@ -13,6 +14,12 @@ namespace phi::sim {
 namespace {
 
 constexpr Sentence kNoClock = "the protocol uses no clock";
+
+std::uint32_t parse_ticks(WordReader& words) {
+  const auto ticks = words.optional_number("a number of ticks", 1, 1'000'000'000);
+  if (!ticks) WordReader::expected("a number of ticks", "");
+  return *ticks;
+}
 
 class PassTime : public StepKind {
  public:
@@ -61,9 +68,7 @@ class PassTime : public StepKind {
     return std::to_string(step.number);
   }
   std::uint32_t parse_argument(const Spec&, WordReader& words) const override {
-    const auto ticks = words.optional_number("a number of ticks", 1, 1'000'000'000);
-    if (!ticks) WordReader::expected("a number of ticks", "");
-    return *ticks;
+    return parse_ticks(words);
   }
   Sentence explain(const Setting&, const Step& step) const override {
     return step.number == 1 ? "1 tick passes{detail}" : "{number} ticks pass{detail}";
@@ -116,6 +121,69 @@ class Drift : public StepKind {
   static constexpr std::array<std::string_view, 3> kPaces = {"true", "slow", "fast"};
 };
 
+class Offset : public StepKind {
+ public:
+  Offset()
+      : StepKind({.kind = Step::Kind::kOffset,
+                  .word = "offset",
+                  .subject = Subject::kProcess,
+                  .role = Role::kFault,
+                  .singular = "clock that is ahead",
+                  .plural = "clocks that are ahead",
+                  .weight = 8}) {}
+
+  bool occurs_in(const Setting& setting) const override {
+    return setting.spec->uses_clock() && setting.budgets.max_offset > 0 && has_real_faults(setting);
+  }
+
+  ProcessSet processes(const Simulator& simulator) const override {
+    if (!occurs_in(simulator.setting())) return {};
+    return simulator.all() - simulator.started() - simulator.ahead();
+  }
+  std::uint32_t count(const Simulator&, ProcessId, ProcessId) const override { return 4; }
+  Step nth(const Simulator& simulator, ProcessId p, ProcessId, std::uint32_t index) const override {
+    const Ticks span = simulator.setting().spec->longest_wait;
+    const std::array<Ticks, 4> ticks = {3 * span + 1, 1, (span + 1) / 2, 1000 * span};
+    return ahead_by(simulator, p, ticks[index % ticks.size()]);
+  }
+  Step draw(const Simulator& simulator, ProcessId p, ProcessId,
+            base::Random& random) const override {
+    const Ticks span = simulator.setting().spec->longest_wait;
+    return ahead_by(simulator, p, 1 + random.below(span << random.below(4U) * 3));
+  }
+
+  Sentence precondition(const Simulator& simulator, const Step& step) const override {
+    if (!simulator.uses_clock()) return kNoClock;
+    if (step.number > simulator.setting().budgets.max_offset) {
+      return "option max-offset does not let a clock be so far ahead";
+    }
+    if (simulator.started().contains(step.process)) return "{process} has already started";
+    return simulator.ahead().contains(step.process) ? "{process} has its offset already" : nullptr;
+  }
+  void apply(SystemState& state, const Step& step) const override {
+    state.ahead.insert(step.process);
+    state.clocks.set_ahead(step.process, step.number);
+    state.pass_time_until(state.clocks.time());
+  }
+
+  std::string argument(const Spec&, const Step& step) const override {
+    return std::to_string(step.number);
+  }
+  std::uint32_t parse_argument(const Spec&, WordReader& words) const override {
+    return parse_ticks(words);
+  }
+  Sentence explain(const Setting&, const Step& step) const override {
+    return step.number == 1 ? "{process}'s clock is 1 tick ahead"
+                            : "{process}'s clock is {number} ticks ahead";
+  }
+
+ private:
+  Step ahead_by(const Simulator& simulator, ProcessId p, Ticks ticks) const {
+    const Ticks allowed = std::min<Ticks>(ticks, simulator.setting().budgets.max_offset);
+    return {facts.kind, p, {}, static_cast<std::uint32_t>(allowed)};
+  }
+};
+
 class Pause : public StepKind {
  public:
   Pause()
@@ -146,7 +214,7 @@ class Pause : public StepKind {
 };
 
 [[maybe_unused]] const bool kHasTime =
-    register_step_kind<PassTime>() && register_step_kind<Drift>() && register_step_kind<Pause>();
+    register_step_kind<PassTime>() && register_step_kind<Drift>() && register_step_kind<Offset>() && register_step_kind<Pause>();
 
 }  // namespace
 }  // namespace phi::sim

@@ -1,6 +1,6 @@
 // `timer p1 election`: timer Step::number fires. While faults go on, any timer that is set may. In
 // the fair suffix and in a synchronous setting, only one that is due first may, and only once all
-// is quiet. In a protocol that uses a clock, time first passes until the timer is due, so it may
+// is quiet or Simulator::time_is_due(). In a protocol that uses a clock, time first passes until the timer is due, so it may
 // fire only if time can pass that far.
 
 #include <algorithm>
@@ -100,7 +100,11 @@ class Timer : public LocalEventKind {
                  ? nullptr
                  : "another timer or a message is due before that, at a process that is not paused";
     }
-    if (!simulator.quiet()) return "here a timer fires only when nothing is in flight";
+    if (!simulator.quiet()) {
+      return simulator.time_is_due() && simulator.passing_time() == step
+                 ? nullptr
+                 : "here a timer fires only when nothing is in flight, or messages go on for long";
+    }
     return timers.deadline(step.process, step.number) != timers.earliest(simulator.active())
                ? "another timer is due before that of {process}"
                : nullptr;
