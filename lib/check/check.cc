@@ -121,7 +121,8 @@ void warn_of_empty_pass(const Setting& setting, sim::HandlerMask called, Result&
   for (const PropertyResult& property : result.properties) {
     if (property.verdict == Verdict::kNeverReached) never_reached.push_back(property.name);
   }
-  result.warnings = sim::warnings(setting, called, never_reached);
+  for (std::string& warning : sim::warnings(setting, called, never_reached))
+    result.warnings.push_back(std::move(warning));
   for (const Bound& bound : result.bounds) {
     if (!stands_for_budget(bound)) continue;
     result.warnings.push_back(
@@ -133,10 +134,7 @@ void warn_of_empty_pass(const Setting& setting, sim::HandlerMask called, Result&
 
 // "Holds within these bounds" would be true, but of runs in which that process does nothing.
 void withhold_verdicts(const Options& options, bool by_writes, Result& result) {
-  for (PropertyResult& property : result.properties) {
-    if (property.verdict == Verdict::kHolds || property.verdict == Verdict::kNeverReached)
-      property.verdict = Verdict::kUnknown;
-  }
+  withdraw_passes(result);
   result.warnings.push_back(
       by_writes ? fmt::format("a process cannot even start within {} writes: raise --max-writes",
                               options.max_writes)
@@ -150,26 +148,16 @@ Result result_of_nondeterminism(const sim::Trace& run, const SearchConfig& confi
   return result;
 }
 
-void test_verdicts(const Setting& setting, const SearchConfig& config, const Sample& sample,
-                   Result& result) {
-  if (config.options.cross_check) cross_check(setting, config, sample, result);
-  if (sample.unlisted_members_change && result.any(Verdict::kHolds)) {
-    result.warnings.emplace_back(
-        "a handler changes a member of the node that PHI_FIELDS leaves out. The verdicts assume "
-        "that nothing depends on it");
-  }
-}
-
 Result check_monotonic(const Setting& setting, const SearchConfig& config) {
-  const Sample sample = sample_declarations(setting, {});
+  Sample sample = sample_declarations(setting, {}, config.options.cross_check);
   if (sample.nondeterministic_run)
     return result_of_nondeterminism(*sample.nondeterministic_run, config);
   Result result;
-  const sim::HandlerMask called = search_monotonic(setting, config, result);
+  const sim::HandlerMask called = search_monotonic(setting, config, result, sample.violating);
   // It may have ended early, with a violation of each property.
   if (result.any(Verdict::kHolds)) warn_of_empty_pass(setting, called, result);
   if (!starts_within_bounds(setting)) withhold_verdicts(config.options, false, result);
-  test_verdicts(setting, config, sample, result);
+  if (config.options.cross_check) cross_check(setting, config, sample, result);
   return result;
 }
 
@@ -184,7 +172,7 @@ Result check_nodes(const Setting& setting, const SearchConfig& config, Method me
                                is_symmetric(setting) && SymmetricSpace::suits(setting);
   const Symmetry of_states(setting.processes, permutes_states, traits.opaque_inputs);
   const bool uses_symmetry = !symmetry.trivial() || !of_states.trivial();
-  const Sample sample = sample_declarations(setting, {reduce, uses_symmetry});
+  const Sample sample = sample_declarations(setting, {reduce, uses_symmetry}, options.cross_check);
   if (sample.nondeterministic_run)
     return result_of_nondeterminism(*sample.nondeterministic_run, config);
   TransitionCache cache(setting, symmetry, config.options.max_writes, reduce);
@@ -220,7 +208,7 @@ Result check_nodes(const Setting& setting, const SearchConfig& config, Method me
   warn_of_empty_pass(setting, called, result);
   if (cache.start_exceeds_bound())
     withhold_verdicts(config.options, cache.writes_exceeded(), result);
-  test_verdicts(setting, config, sample, result);
+  if (config.options.cross_check) cross_check(setting, config, sample, result);
   return result;
 }
 

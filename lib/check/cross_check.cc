@@ -3,7 +3,6 @@
 #include <fmt/format.h>
 
 #include <algorithm>
-#include <array>
 #include <bit>
 #include <vector>
 
@@ -23,60 +22,61 @@ namespace {
 using sim::PropertyMask;
 using sim::Step;
 
-// Whichever comes first ends the cross-check. A node whose unlisted members change gets more.
+// Whichever comes first ends the cross-check.
 constexpr std::uint64_t kCrossCheckRuns = 4000;
 constexpr std::uint64_t kSteps = 1'000'000;
-constexpr std::uint64_t kEffortUnderSuspicion = 20;
-// Of each property's violations beyond the bounds, so many are shrunk to see if they fit then.
-constexpr int kMaxShrunk = 4;
 
 class CrossCheck {
  public:
-  CrossCheck(const Setting& setting, const SearchConfig& config, const Sample& sample,
-             Result& result)
-      : setting_(setting),
-        options_(config.options),
-        sample_(sample),
-        result_(result),
-        simulator_(setting) {
-    for (const PropertyResult& property : result.properties) {
-      if (property.verdict != Verdict::kHolds) continue;
-      holding_ |= sim::property_bit(*setting.spec->find_property(property.name));
-    }
-  }
+  CrossCheck(const Setting& setting, const Options& options, Result& result)
+      : setting_(setting), options_(options), result_(result) {}
 
-  void run() {
-    if (holding_ == 0) return;
-    if (result_.find(sim::kException) == nullptr)
-      holding_ |= sim::property_bit(sim::kExceptionIndex);
-    const std::uint64_t effort = sample_.unlisted_members_change ? kEffortUnderSuspicion : 1;
-    sim::Episodes episodes(simulator_);
-    const std::vector<const sim::StepKind*> kinds = sim::kinds_in(setting_);
-    base::Random random(1);
-    for (std::uint64_t steps = 0;
-         result_.cross_check_runs < effort * kCrossCheckRuns && steps < effort * kSteps;) {
-      simulator_.monitor().watch(holding_);
-      simulator_.reset();
-      const std::size_t length = sim::draw_length(setting_, random);
-      if (++result_.cross_check_runs % 2 == 0) {
-        play_unstructured(simulator_, kinds, random, length);
-      } else {
-        episodes.play(sim::SwarmConfig::draw(setting_, random), random, length);
-      }
-      sim::settle(simulator_, random);
-      steps += simulator_.steps().size();
-      for (PropertyMask rest = simulator_.conclude() & holding_; rest != 0; rest &= rest - 1) {
-        if (contradicts(static_cast<std::size_t>(std::countr_zero(rest)))) return;
-      }
-    }
+  void run(const Sample& sample) {
+    for (const ViolatingRun& run : sample.violating) report(run.violated, run.steps);
+    if (result_.any(Verdict::kHolds)) fuzz();
   }
 
  private:
+  // With `exception`, unless that has been found.
+  PropertyMask with_verdict(Verdict verdict) const {
+    PropertyMask mask =
+        result_.find(sim::kException) == nullptr ? sim::property_bit(sim::kExceptionIndex) : 0;
+    for (const PropertyResult& property : result_.properties) {
+      const auto index = setting_.spec->find_property(property.name);
+      if (index && property.verdict == verdict) mask |= sim::property_bit(*index);
+    }
+    return mask;
+  }
+
+  void fuzz() {
+    sim::Simulator simulator(setting_);
+    sim::Episodes episodes(simulator);
+    const std::vector<const sim::StepKind*> kinds = sim::kinds_in(setting_);
+    base::Random random(1);
+    simulator.monitor().watch(with_verdict(Verdict::kHolds));
+    for (std::uint64_t steps = 0; result_.cross_check_runs < kCrossCheckRuns && steps < kSteps;) {
+      simulator.reset();
+      const std::size_t length = sim::draw_length(setting_, random);
+      if (++result_.cross_check_runs % 2 == 0) {
+        play_unstructured(simulator, kinds, random, length);
+      } else {
+        episodes.play(sim::SwarmConfig::draw(setting_, random), random, length);
+      }
+      sim::settle(simulator, random);
+      steps += simulator.steps().size();
+      const PropertyMask violated = simulator.conclude();
+      if (violated == 0) continue;
+      report(violated, simulator.steps());
+      if (!result_.any(Verdict::kHolds)) return;
+      simulator.monitor().watch(with_verdict(Verdict::kHolds));
+    }
+  }
+
   bool has_bound(std::string_view name) const {
     return std::ranges::find(result_.bounds, name, &Bound::name) != result_.bounds.end();
   }
 
-  // The user has chosen the bound on crashes, so a run past that is no news.
+  // The user has asked about runs with fewer crashes, as with a budget.
   bool crashes_too_many(std::span<const Step> steps) const {
     ProcessSet down;
     return std::ranges::any_of(steps, [&](const Step& step) {
@@ -106,33 +106,35 @@ class CrossCheck {
     });
   }
 
-  bool contradicts(std::size_t index) {
-    if (crashes_too_many(simulator_.steps())) return false;
-    const std::string name(setting_.spec->property_name(index));
-    sim::Trace trace{setting_, {simulator_.steps().begin(), simulator_.steps().end()}};
-    bool is_repeatable = true;
-    if (shrunk_[index]++ < kMaxShrunk) {
-      const sim::Counterexample shorter = confirm(trace, name, sim::Effort::kQuick);
-      is_repeatable = shorter.violation.property != sim::kNondeterministic;
-      trace = shorter.trace;
+  void report(PropertyMask violated, std::span<const Step> steps) {
+    if (crashes_too_many(steps) || result_.find(sim::kNondeterministic) != nullptr) return;
+    const PropertyMask holding =
+        result_.any(Verdict::kHolds) ? with_verdict(Verdict::kHolds) : 0;
+    const sim::Trace run{setting_, {steps.begin(), steps.end()}};
+    for (PropertyMask rest = violated & (holding | with_verdict(Verdict::kUnknown)); rest != 0;
+         rest &= rest - 1) {
+      const auto index = static_cast<std::size_t>(std::countr_zero(rest));
+      const std::string name(setting_.spec->property_name(index));
+      sim::Counterexample found = confirm(run, name, sim::Effort::kQuick);
+      if (found.violation.property == name) found = confirm(found.trace, name, sim::Effort::kThorough);
+      set_violated(result_.properties, found);
+      if (found.violation.property != name) {
+        withdraw_passes(result_);
+      } else if ((holding & sim::property_bit(index)) != 0) {
+        explain_miss(name, run, found.trace);
+      }
     }
-    if (is_repeatable && !is_within_bounds(trace)) {
-      if (shrunk_[index] > 1) return false;
-      result_.warnings.push_back(fmt::format(
-          "a run beyond the bounds violates {}: raise them, or fuzz this setting", name));
-      return false;
+  }
+
+  void explain_miss(const std::string& name, const sim::Trace& run, const sim::Trace& shrunk) {
+    if (!is_within_bounds(shrunk) && !is_within_bounds(run)) {
+      result_.warnings.push_back(
+          fmt::format("the run that violates {} lies beyond the bounds of the search", name));
+      return;
     }
-    const sim::Counterexample found = confirm(trace, name, sim::Effort::kThorough);
-    if (found.violation.property == name) {
-      result_.warnings.push_back(fmt::format(
-          "the search missed the run that violates {}. Suspect {}", name, suspects(found.trace)));
-    }
-    for (PropertyResult& property : result_.properties) {
-      if (property.verdict == Verdict::kHolds || property.verdict == Verdict::kNeverReached)
-        property.verdict = Verdict::kUnknown;
-    }
-    set_violated(result_.properties, found);
-    return true;
+    result_.warnings.push_back(fmt::format(
+        "the search missed the run that violates {}. Suspect {}", name, suspects(shrunk)));
+    withdraw_passes(result_);
   }
 
   // The likeliest first.
@@ -146,8 +148,6 @@ class CrossCheck {
           !setting_.options.contains(bound.name))
         found.push_back("the bound on " + bound.name);
     }
-    if (sample_.unlisted_members_change)
-      found.emplace_back("a member of the node that PHI_FIELDS leaves out");
     if (used("distinct-inputs") && needs_its_inputs(trace))
       return "OpaqueInput: with distinct inputs the same steps do not violate it, so a node or a "
              "property looks into its input";
@@ -156,8 +156,7 @@ class CrossCheck {
     if (used("opaque-requests")) found.emplace_back("opaque_requests()");
     if (used("symmetry") && !used("subsumption")) found.emplace_back("symmetric()");
     if (used("message-order")) found.emplace_back("handling()");
-    if (!sample_.unlisted_members_change)
-      found.emplace_back("a PHI_FIELDS that leaves out a member");
+    found.emplace_back("a PHI_IGNORED or a Codec that hides what matters");
     found.emplace_back("state outside the node: in a static, or behind a pointer");
     return base::join(found, ", or ");
   }
@@ -177,18 +176,22 @@ class CrossCheck {
 
   const Setting& setting_;
   const Options& options_;
-  const Sample& sample_;
   Result& result_;
-  sim::Simulator simulator_;
-  PropertyMask holding_ = 0;
-  std::array<int, sim::kExceptionIndex + 1> shrunk_{};
+};
 };
 
 }  // namespace
 
 void cross_check(const Setting& setting, const SearchConfig& config, const Sample& sample,
                  Result& result) {
-  CrossCheck(setting, config, sample, result).run();
+  CrossCheck(setting, config.options, result).run(sample);
+}
+
+void withdraw_passes(Result& result) {
+  for (PropertyResult& property : result.properties) {
+    if (property.verdict == Verdict::kHolds || property.verdict == Verdict::kNeverReached)
+      property.verdict = Verdict::kUnknown;
+  }
 }
 
 }  // namespace phi::check

@@ -9,10 +9,13 @@
 
 namespace phi::check {
 
-// Where a run within the bounds violates a property that `result` says holds, that becomes
-// violated, every other such verdict becomes unknown, and a warning says what to suspect. The runs
-// are the same each time. Throws as confirm() does.
+// A run of the sample, or of its own, that violates a property makes that violated, within the
+// bounds or beyond them. If the search should have met it, the other passes are withdrawn, and a
+// warning says what to suspect. The runs are the same each time. Throws as confirm() does.
 void cross_check(const Setting& setting, const SearchConfig& config, const Sample& sample,
                  Result& result);
+
+// Each `holds` and `never-reached` becomes `unknown`.
+void withdraw_passes(Result& result);
 
 }  // namespace phi::check

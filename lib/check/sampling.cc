@@ -7,8 +7,10 @@
 #include <bit>
 #include <stdexcept>
 #include <string>
+#include <utility>
 
 #include "phi/base/hash.h"
+#include "phi/check/field_watch.h"
 #include "phi/core/codec.h"
 #include "phi/core/text.h"
 #include "phi/model/rename.h"
@@ -47,8 +49,8 @@ std::string all_bytes(const sim::AnyProcess& process) {
 // Under symmetry each run has a twin, in which the processes have other names.
 class Sampler {
  public:
-  Sampler(const Setting& setting, Trust trust)
-      : spec_(*setting.spec), trust_(trust), run_(setting), twin_(setting) {
+  Sampler(const Setting& setting, Trust trust, bool judges)
+      : spec_(*setting.spec), trust_(trust), judges_(judges), run_(setting), twin_(setting) {
     renaming_.distinct_inputs = spec_.traits.opaque_inputs;
     for (const ProcessId p : ProcessSet::all(kMaxProcesses)) renaming_.to[p] = p;
   }
@@ -70,7 +72,12 @@ class Sampler {
       if (step) take(named_input(*step));
       if (!step && random.one_in(8)) break;
     }
-    if (trust_.symmetry && !run_.broken()) compare_verdicts();
+    if (!trust_.symmetry && !judges_) return;
+    sim::PropertyMask violated = run_.conclude();
+    if (trust_.symmetry && !run_.broken()) compare_verdicts(violated);
+    // A property that threw may be one that the user has left out.
+    if (!run_.broken()) violated &= ~sim::property_bit(sim::kExceptionIndex);
+    if (judges_ && violated != 0) violating.push_back({violated, last_run().steps});
   }
 
   // Which properties are true before any step. No run may change that.
@@ -80,7 +87,7 @@ class Sampler {
     return violated | run_.monitor().reached();
   }
 
-  bool unlisted_members_change = false;
+  std::vector<ViolatingRun> violating;
 
  private:
   [[noreturn]] void refute(std::string_view declaration, const std::string& cause) const {
@@ -110,14 +117,10 @@ class Sampler {
     const std::string before = promised == Handling::kActs ? "" : view(process);
     const std::uint32_t pending = run_.network().pending(step.peer, step.process);
     const std::uint64_t cause = base::mix(histories_[step.process], event_hash(step));
-    const EffectList::Place effects_before = process.effects().end();
-    const std::string unlisted_before = acts ? process.unlisted_bytes() : "";
+    field_watch_.before(process);
     run_.apply(step);
     if (run_.broken()) return;
-    if (const std::string flaw = process.flaw(effects_before); !flaw.empty()) {
-      throw std::invalid_argument(fmt::format("{}: {}", spec_.name, flaw));
-    }
-    unlisted_members_change |= acts && process.unlisted_bytes() != unlisted_before;
+    field_watch_.after(process, step.process, step.kind != Step::Kind::kRestart);
     if (acts || step.kind == Step::Kind::kRestart) {
       compare_results(
           step, base::mix(cause, static_cast<std::uint64_t>(process.effects().now.value_or(0))));
@@ -169,8 +172,8 @@ class Sampler {
                                      sim::step_text(spec_, step)));
   }
 
-  void compare_verdicts() {
-    const sim::PropertyMask violated = run_.conclude() ^ twin_.conclude();
+  void compare_verdicts(sim::PropertyMask of_run) {
+    const sim::PropertyMask violated = of_run ^ twin_.conclude();
     const sim::PropertyMask differing =
         violated | (run_.monitor().reached() ^ twin_.monitor().reached());
     if (differing == 0) return;
@@ -198,6 +201,8 @@ class Sampler {
 
   const sim::Spec& spec_;
   Trust trust_;
+  bool judges_;
+  FieldWatch field_watch_{spec_};
   sim::Simulator run_;
   sim::Simulator twin_;
   std::vector<const sim::StepKind*> kinds_ = sim::kinds_in(run_.setting());
@@ -210,8 +215,8 @@ class Sampler {
 
 }  // namespace
 
-Sample sample_declarations(const Setting& setting, Trust trust) {
-  Sampler sampler(setting, trust);
+Sample sample_declarations(const Setting& setting, Trust trust, bool judges) {
+  Sampler sampler(setting, trust, judges);
   const sim::PropertyMask at_first = sampler.initial_verdicts();
   try {
     for (std::uint64_t seed = 0; seed < kSampledRuns; ++seed) sampler.sample(base::Random(seed));
@@ -227,7 +232,7 @@ Sample sample_declarations(const Setting& setting, Trust trust) {
         setting.spec->name,
         setting.spec->property_name(static_cast<std::size_t>(std::countr_zero(changed)))));
   }
-  return {std::nullopt, sampler.unlisted_members_change};
+  return {std::nullopt, std::move(sampler.violating)};
 }
 
 }  // namespace phi::check

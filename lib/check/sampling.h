@@ -1,8 +1,11 @@
 #pragma once
 
 #include <optional>
+#include <vector>
 
 #include "phi/model/setting.h"
+#include "phi/model/spec.h"
+#include "phi/sim/step.h"
 #include "phi/trace/trace.h"
 
 namespace phi::check {
@@ -14,15 +17,20 @@ struct Trust {
   bool symmetry = false;
 };
 
+// A random run, and the properties that it violates.
+struct ViolatingRun {
+  sim::PropertyMask violated = 0;
+  std::vector<sim::Step> steps;
+};
+
 struct Sample {
   // A run in which a node is not deterministic.
   std::optional<sim::Trace> nondeterministic_run;
-  // A handler changes bytes of its node that PHI_FIELDS does not cover. They may be a mere cache.
-  bool unlisted_members_change = false;
+  std::vector<ViolatingRun> violating = {};
 };
 
 // Tests those assumptions along some random runs. Throws std::invalid_argument, with the step at
-// fault, for one that is false.
-Sample sample_declarations(const Setting& setting, Trust trust);
+// fault, for one that is false. With `judges`, it keeps the runs that violate a property.
+Sample sample_declarations(const Setting& setting, Trust trust, bool judges);
 
 }  // namespace phi::check

@@ -5,6 +5,7 @@
 
 #include <cstddef>
 #include <string>
+#include <string_view>
 #include <type_traits>
 #include <variant>
 
@@ -12,18 +13,14 @@
 #include "phi/core/fields.h"
 #include "phi/core/names.h"
 #include "phi/core/view.h"
+#include "phi/model/members.h"
 
 namespace phi::sim {
 namespace probe {
 
-// C++20 cannot list an aggregate's members, but it can try to initialise them. These convert to any
-// member; to one that is no aggregate, so that a row of them walks through inner ones; and to a
-// pointer to data that can change.
-struct Member {
-  template <class T>
-    requires(!std::is_empty_v<T>)
-  operator T() const;
-};
+// An aggregate's members can be told apart by trying to initialise them. These convert to one that
+// is no aggregate, so that a row of them walks through inner ones, and to a pointer to data that
+// can change.
 struct Leaf {
   template <class T>
     requires(!std::is_aggregate_v<T>)
@@ -48,31 +45,24 @@ constexpr bool holds_pointer() {
   }
 }
 
-template <class>
-using MemberFor = Member;
-
-// A built-in array would count as many members.
-template <class T, class... Listed>
-concept HasMoreMembersThan = std::is_aggregate_v<T> && (!std::is_array_v<Listed> && ...) &&
-                             requires { T{MemberFor<Listed>{}..., Member{}}; };
-
 }  // namespace probe
 
 // Sets `flaw` to a sentence if there is such a type within `value`. A node may leave constants out
-// of its PHI_FIELDS, but a message or an output is all value: that is `kWhole`.
+// of its PHI_FIELDS, but a message, an output or a reply is all value: that is `kWhole`.
 template <bool kWhole, class T>
 void find_flaw(const T& value, std::string& flaw) {
   const auto each = [&](const auto& part) { find_flaw<kWhole>(part, flaw); };
-  if constexpr (detail::HasCodec<T> || !std::is_class_v<T>) {
+  if constexpr (detail::HasCodec<T> || !(std::is_class_v<T> || std::is_array_v<T>)) {
     // The user's codec is trusted, and a pointer on its own does not compile.
   } else if constexpr (detail::HasFields<T>) {
-    value.phi_fields([&]<class... Parts>(const Parts&... parts) {
-      if constexpr (kWhole && probe::HasMoreMembersThan<T, Parts...>) {
-        flaw = "the PHI_FIELDS of " + std::string(detail::type_name<T>()) +
-               " leave out a member. A message or an output must list all of them";
-      }
-      (each(parts), ...);
-    });
+    if constexpr (kWhole) {
+      for_each_unlisted(value, [&](std::string_view name, const auto& /*member*/) {
+        flaw = "the PHI_FIELDS of " + std::string(detail::type_name<T>()) + " leave out a member" +
+               (name.empty() ? "" : ", ") + std::string(name) +
+               ". A message, an output or a reply must list all of them, those of its bases too";
+      });
+    }
+    detail::for_each_part(value, each);
   } else if constexpr (detail::Tuple<T>) {
     detail::for_each_part(value, each);
   } else if constexpr (detail::kIs<T, View>) {

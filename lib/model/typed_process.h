@@ -19,6 +19,7 @@
 #include "phi/model/setting.h"
 #include "phi/model/spec.h"
 #include "phi/model/try_encode.h"
+#include "phi/model/unlisted.h"
 
 namespace phi::sim {
 
@@ -199,14 +200,7 @@ class TypedProcess final : public AnyProcess {
 
   std::string unlisted_bytes() const override {
     std::string bytes;
-    if constexpr (detail::HasFields<N> && !std::is_empty_v<N>) {
-      bytes.assign(reinterpret_cast<const char*>(node_.get()), sizeof(N));
-      detail::for_each_part(node(), [&](const auto& part) {
-        const auto offset = reinterpret_cast<std::uintptr_t>(std::addressof(part)) -
-                            reinterpret_cast<std::uintptr_t>(node_.get());
-        if (offset < sizeof(N)) bytes.replace(offset, sizeof part, sizeof part, '\0');
-      });
-    }
+    if constexpr (detail::HasFields<N>) find_unlisted(node(), bytes);
     return bytes;
   }
   std::string flaw(EffectList::Place from) const override {

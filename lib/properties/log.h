@@ -142,6 +142,26 @@ bool same_entries_applied(const World<N>& world) {
   return true;
 }
 
+// A leader that restarts may lead its term again, but not without what it has applied in it.
+template <class N>
+bool returning_leaders_are_complete(const World<N>& world) {
+  for (const ProcessId p : world.all()) {
+    const auto& outputs = world.outputs(p);
+    for (auto later = outputs.begin(); later != outputs.end(); ++later) {
+      const auto* elected = std::get_if<ElectedOf<N>>(&*later);
+      for (auto earlier = outputs.begin(); elected != nullptr && earlier != later; ++earlier) {
+        const auto* applied = std::get_if<AppliedOf<N>>(&*earlier);
+        if (applied == nullptr || applied->term != elected->term ||
+            elected->holds(applied->index, applied->entry)) {
+          continue;
+        }
+        return world.fail(p, " ", *applied, " in term ", applied->term, ", and then ", *elected);
+      }
+    }
+  }
+  return true;
+}
+
 template <class N>
 void add_log_safety(Protocol<N>& protocol) {
   protocol.many_outputs()
@@ -151,7 +171,8 @@ void add_log_safety(Protocol<N>& protocol) {
       .by_outputs("committed-entries-stay",
                   "an applied entry stays in the node's log, and is in that of every later leader",
                   [](const World<N>& world) {
-                    return later_leaders_are_complete(world) && applied_entries_are_kept(world);
+                    return later_leaders_are_complete(world) && applied_entries_are_kept(world) &&
+ returning_leaders_are_complete(world);
                   })
       .by_outputs("same-entries-applied", "no two nodes apply different entries at one index",
                   same_entries_applied<N>);

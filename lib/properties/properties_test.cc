@@ -61,6 +61,11 @@ TEST(LogProperties, TakeASnapshotForTheEntriesThatItCovers) {
             "committed-entries-stay");
 }
 
+TEST(LogProperties, LetALeaderReturnToItsTermOnlyWithWhatItHasApplied) {
+  EXPECT_EQ(of_log({{Leads{1, {}}, Applies{1, 1, 7}, Leads{1, {7}}}, {}}), "");
+  EXPECT_EQ(of_log({{Leads{1, {}}, Applies{1, 1, 7}, Leads{1, {}}}, {}}), "committed-entries-stay");
+}
+
 TEST(LogProperties, EachCanFail) {
   EXPECT_EQ(of_log({{Leads{1, {}}}, {Leads{1, {}}}}), "one-leader-a-term");
   EXPECT_EQ(of_log({{Applies{1, 1, 7}}, {Leads{2, {8}}}}), "committed-entries-stay");

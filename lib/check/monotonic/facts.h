@@ -4,6 +4,7 @@
 
 #include <absl/container/flat_hash_map.h>
 
+#include <algorithm>
 #include <cstddef>
 #include <cstdint>
 #include <memory>
@@ -24,6 +25,11 @@ constexpr std::uint32_t place_of(Fact fact) { return fact >> 24; }
 constexpr Fact first_fact_at(std::size_t place) { return static_cast<Fact>(place << 24); }
 // So that 16 bits tell it, with one value to spare.
 inline constexpr std::uint32_t kMaxFactsAtAPlace = 0xFFFF;
+
+inline void sort_as_set(std::vector<Fact>& facts) {
+  std::ranges::sort(facts);
+  facts.erase(std::unique(facts.begin(), facts.end()), facts.end());
+}
 
 // One thread at a time may add to it, while others read the facts that they know of.
 class Facts {

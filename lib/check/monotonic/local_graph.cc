@@ -20,11 +20,6 @@ using Kind = sim::Step::Kind;
 constexpr Local kNoImage = ~Local{0};
 constexpr std::size_t kSamplesOfObsolete = 100'000;
 
-void sort_as_set(std::vector<Fact>& facts) {
-  std::ranges::sort(facts);
-  facts.erase(std::unique(facts.begin(), facts.end()), facts.end());
-}
-
 // Whatever can follow `lesser` can follow `greater`, if that spends no more restarts.
 bool covers(const Move& greater, const Move& lesser) {
   const auto is_made = [&](Fact output) { return std::ranges::count(greater.outputs, output) > 0; };
@@ -109,8 +104,8 @@ Reaction LocalGraph::compute(Local local, Event event) {
       reaction.moves = moves_.add(std::move(results[i]));
       const Move& first = moves_[reaction.moves].front();
       reaction.eager = first.to == first.from && first.restarts == 0 && !first.threw &&
-                       kind_of(event) != Kind::kRequest;
-      reaction.speaks = reaction.eager && !(first.facts.empty() && first.outputs.empty());
+                       first.outputs.empty() && kind_of(event) != Kind::kRequest;
+      reaction.speaks = reaction.eager && !first.facts.empty();
     }
     remember(keys[i].first, keys[i].second, reaction);
   }
@@ -201,7 +196,7 @@ void LocalGraph::add_crashes(const Attempt& before, Event event, const Attempt& 
 }
 
 LocalGraph::Attempt LocalGraph::run(const Attempt& before, Event event,
-                                    const sim::CrashPoint* crash) const {
+                                    const sim::CrashPoint* crash) {
   Attempt after{{before.state.process->clone(), before.state.self, true, before.state.input},
                 before.move};
   sim::AnyProcess& process = *after.state.process;
@@ -209,6 +204,7 @@ LocalGraph::Attempt LocalGraph::run(const Attempt& before, Event event,
     process.arm(crash->past(process.effects()), sim::crash_keeps_moment(setting_));
     after.move.crashes.push_back(*crash);
   }
+  field_watch_.before(process);
   try {
     switch (kind_of(event)) {
       case Kind::kDeliver:
@@ -235,7 +231,10 @@ LocalGraph::Attempt LocalGraph::run(const Attempt& before, Event event,
     throw;
   } catch (...) {
     after.move.threw = true;
+    return after;
   }
+  field_watch_.after(process, after.state.self,
+                     crash == nullptr && kind_of(event) != Kind::kRestart);
   return after;
 }
 

@@ -20,6 +20,7 @@
 #include <string>
 #include <vector>
 
+#include "phi/check/field_watch.h"
 #include "phi/check/monotonic/facts.h"
 #include "phi/check/storage/symmetry.h"
 #include "phi/model/any_process.h"
@@ -65,8 +66,9 @@ struct alignas(8) Reaction {
   std::uint32_t moves = 0;
   Obsolete obsolete = Obsolete::kNo;
   // The first move leaves the process as it is and spends no budget, so it can be taken at once.
+  // One with an output never is: that has to be judged again whenever more outputs have come.
   bool eager = false;
-  // It is eager, and makes some message or output.
+  // It is eager, and sends some message.
   bool speaks = false;
   bool known = false;
 };
@@ -142,7 +144,7 @@ class LocalGraph {
   std::vector<Move> moves(Local local, Event event);
   void add_crashes(const Attempt& before, Event event, const Attempt& whole,
                    std::vector<std::string>& seen, std::vector<Move>& found);
-  Attempt run(const Attempt& before, Event event, const sim::CrashPoint* crash) const;
+  Attempt run(const Attempt& before, Event event, const sim::CrashPoint* crash);
   Move finish(const Attempt& attempt);
   bool within_bounds(const State& state);
   std::string bytes_of(const State& state) const;
@@ -165,6 +167,7 @@ class LocalGraph {
 
   // The protocol's handlers run under it.
   std::mutex mutex_;
+  FieldWatch field_watch_{*setting_.spec};
   absl::flat_hash_map<std::string, Local> ids_;
   std::uint32_t bounds_hit_ = 0;
   sim::HandlerMask handlers_called_ = 0;

@@ -1,54 +1,77 @@
 #include "phi/check/monotonic/output_judge.h"
 
-#include "phi/check/state_monitor.h"
+#include <algorithm>
+#include <utility>
 
 namespace phi::check {
 
 OutputJudge::OutputJudge(const Setting& setting, const LocalGraph& graph, const Symmetry& symmetry,
-                         sim::PropertyMask properties)
-    : setting_(setting), graph_(graph), symmetry_(symmetry), properties_(properties) {
-  for (const ProcessId p : ProcessSet::all(setting.processes)) {
-    shown_.push_back(setting.spec->make_process(setting, p));
-  }
+                         Histories& histories, sim::PropertyMask properties)
+    : graph_(graph),
+      symmetry_(symmetry),
+      histories_(histories),
+      properties_(properties),
+      world_(std::make_unique<OutputWorld>(setting, graph.facts())) {}
+
+sim::PropertyMask OutputJudge::violated_at_first(std::span<const Local> locals) {
+  const sim::PropertyMask found = evaluate(locals, {});
+  add_history(locals, {{}, found});
+  return found;
 }
 
 sim::PropertyMask OutputJudge::violated(std::span<const Local> locals,
-                                        std::span<const Fact> earlier, std::span<const Fact> last) {
+                                        std::span<const Fact> earlier, const Move& move,
+                                        bool reports) {
+  const LocalGraph::State& mover = graph_[move.from];
   key_.assign(earlier.begin(), earlier.end());
-  key_.insert(key_.end(), last.begin(), last.end());
+  // No output has so low a number, so this also marks where the earlier ones end.
+  key_.push_back(mover.started ? 0 : 1 + static_cast<std::uint32_t>(mover.self));
+  key_.insert(key_.end(), move.outputs.begin(), move.outputs.end());
   for (const Local local : locals) {
     key_.push_back(graph_[local].started ? 1 : 0);
     key_.push_back(static_cast<std::uint32_t>(graph_[local].input));
   }
   if (const auto known = known_.find(key_); known != known_.end()) return known->second;
-  const auto outputs = std::span(key_).first(earlier.size() + last.size());
-  const sim::PropertyMask found = evaluate(locals, outputs, 0);
-  for (Permutation permutation = 1; permutation < symmetry_.size(); ++permutation) {
-    if (evaluate(locals, outputs, permutation) != found) throw NotSymmetric();
-  }
+
+  JudgedMove judged{{locals.begin(), locals.end()}, {earlier.begin(), earlier.end()}, move.outputs};
+  Inputs inputs_before = inputs_of(graph_, locals, 0);
+  if (!mover.started) inputs_before[mover.self].reset();
+  Histories::History history = histories_.of(inputs_before, judged.earlier);
+  history.outputs.insert(history.outputs.end(), move.outputs.begin(), move.outputs.end());
+  // What that history had broken was reported with it, and this state may not have come by it.
+  const sim::PropertyMask found = evaluate(locals, history.outputs) & ~history.broken;
+  if (!reports) return found;
+  history.broken |= found;
+  add_history(locals, history);
+  histories_.note(std::move(judged));
   return known_[key_] = found;
 }
 
 sim::PropertyMask OutputJudge::evaluate(std::span<const Local> locals,
-                                        std::span<const Fact> outputs, Permutation permutation) {
-  StateMonitor monitor(setting_);
-  monitor.global_state().outputs_only = true;
-  for (const Local local : locals) {
-    const LocalGraph::State& state = graph_[graph_.image(local, permutation)];
-    shown_[state.self]->truncate({});
-    monitor.set_process(state.self,
-                        {.started = state.started, .input = state.input, .messages = {}},
-                        *shown_[state.self]);
+                                        std::span<const Fact> outputs) {
+  sim::PropertyMask found = 0;
+  for (Permutation permutation = 0; permutation < symmetry_.size(); ++permutation) {
+    world_->reset(inputs_of(graph_, locals, permutation));
+    for (const Fact output : outputs) world_->push(graph_.facts().image(output, permutation));
+    const Visit visit = world_->evaluate(properties_);
+    threw_ |= visit.threw;
+    if (permutation != 0 && visit.found != found) throw NotSymmetric();
+    found = visit.found;
   }
-  for (const Fact output : outputs) {
-    const Facts::Content& content = graph_.facts()[graph_.facts().image(output, permutation)];
-    shown_[content.from]->copy_output(*content.maker, content.number);
+  return found;
+}
+
+// Under each naming, since the state that it is for may be stored under any.
+void OutputJudge::add_history(std::span<const Local> locals, const Histories::History& history) {
+  const Facts& facts = graph_.facts();
+  for (Permutation permutation = 0; permutation < symmetry_.size(); ++permutation) {
+    Histories::History renamed = history;
+    for (Fact& output : renamed.outputs) output = facts.image(output, permutation);
+    std::vector<Fact> set = renamed.outputs;
+    std::erase_if(set, [&](Fact output) { return facts[output].fleeting; });
+    sort_as_set(set);
+    histories_.add(inputs_of(graph_, locals, permutation), std::move(set), std::move(renamed));
   }
-  Visit visit;
-  visit.open = properties_;
-  monitor.evaluate(false, visit);
-  threw_ |= visit.threw;
-  return visit.found;
 }
 
 }  // namespace phi::check

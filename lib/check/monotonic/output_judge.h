@@ -1,5 +1,5 @@
-// Evaluates properties on a set of outputs. They are shown each process's earlier outputs once
-// each, in no particular order, and after those the outputs of the last step.
+// Judges the outputs of a move. Properties are shown a history of the set of earlier outputs, and
+// after that those of the move.
 #pragma once
 
 #include <absl/container/flat_hash_map.h>
@@ -9,7 +9,9 @@
 #include <span>
 #include <vector>
 
+#include "phi/check/monotonic/histories.h"
 #include "phi/check/monotonic/local_graph.h"
+#include "phi/check/monotonic/output_world.h"
 #include "phi/model/spec.h"
 
 namespace phi::check {
@@ -17,25 +19,28 @@ namespace phi::check {
 class OutputJudge {
  public:
   OutputJudge(const Setting& setting, const LocalGraph& graph, const Symmetry& symmetry,
-              sim::PropertyMask properties);
+              Histories& histories, sim::PropertyMask properties);
 
-  // The properties that are violated, with the bit of kExceptionIndex if one throws. Throws
-  // NotSymmetric if renaming the processes changes that.
+  // These give the properties that are violated, with the bit of kExceptionIndex if one throws.
+  // They throw NotSymmetric if renaming the processes changes that. Call this one first.
+  sim::PropertyMask violated_at_first(std::span<const Local> locals);
+  // Only those that the move itself breaks. `locals` are those after it. A caller that `reports`
+  // what is returned lets others build on the new history.
   sim::PropertyMask violated(std::span<const Local> locals, std::span<const Fact> earlier,
-                             std::span<const Fact> last);
+                             const Move& move, bool reports);
   // The properties that have thrown.
   sim::PropertyMask threw() const { return threw_; }
 
  private:
-  sim::PropertyMask evaluate(std::span<const Local> locals, std::span<const Fact> outputs,
-                             Permutation permutation);
+  sim::PropertyMask evaluate(std::span<const Local> locals, std::span<const Fact> outputs);
+  void add_history(std::span<const Local> locals, const Histories::History& history);
 
-  const Setting& setting_;
   const LocalGraph& graph_;
   const Symmetry& symmetry_;
+  Histories& histories_;
   sim::PropertyMask properties_;
   sim::PropertyMask threw_ = 0;
-  std::vector<std::unique_ptr<sim::AnyProcess>> shown_;
+  std::unique_ptr<OutputWorld> world_;
   absl::flat_hash_map<std::vector<std::uint32_t>, sim::PropertyMask> known_;
   std::vector<std::uint32_t> key_;
 };

@@ -1,11 +1,8 @@
 #include "phi/check/monotonic/probe.h"
 
-#include <bit>
-#include <string>
+#include <utility>
 
 #include "phi/check/unstructured.h"
-#include "phi/check/verdicts.h"
-#include "phi/trace/replay.h"
 
 namespace phi::check {
 namespace {
@@ -19,8 +16,8 @@ Probe::Probe(const Setting& setting) : simulator_(setting), kinds_(sim::kinds_in
   std::erase(kinds_, &sim::step_kind(sim::Step::Kind::kCrash));
 }
 
-sim::PropertyMask Probe::play(sim::PropertyMask watched) {
-  simulator_.monitor().watch(watched);
+std::optional<ViolatingRun> Probe::play(sim::PropertyMask wanted, sim::PropertyMask open) {
+  simulator_.monitor().watch(wanted | open);
   simulator_.reset();
   const std::size_t length = sim::draw_length(simulator_.setting(), random_);
   if (random_.one_in(3)) {
@@ -30,33 +27,22 @@ sim::PropertyMask Probe::play(sim::PropertyMask watched) {
     config.crash = 0;
     episodes_.play(config, random_, length);
   }
-  return simulator_.conclude();
+  const sim::PropertyMask violated = simulator_.conclude() & open;
+  if (violated == 0) return std::nullopt;
+  return ViolatingRun{violated, {simulator_.steps().begin(), simulator_.steps().end()}};
 }
 
-sim::PropertyMask Probe::reach(sim::PropertyMask wanted) {
+sim::PropertyMask Probe::reach(sim::PropertyMask wanted, sim::PropertyMask open,
+                               std::vector<ViolatingRun>& violating) {
   sim::PropertyMask reached = 0;
   for (int run = 0; run < kRunsForSometimes && reached != wanted; ++run) {
-    play(wanted & ~reached);
+    if (std::optional<ViolatingRun> found = play(wanted & ~reached, open)) {
+      open &= ~found->violated;
+      violating.push_back(std::move(*found));
+    }
     reached |= watch_.reached_within() & wanted;
   }
   return reached;
-}
-
-std::optional<Probe::Witness> Probe::violate(sim::PropertyMask open) {
-  const Setting& setting = simulator_.setting();
-  const sim::PropertyMask violated = play(open) & open;
-  if (violated == 0) return std::nullopt;
-  const auto index = static_cast<std::size_t>(std::countr_zero(violated));
-  const std::string name(setting.spec->property_name(index));
-  // Most runs leave the bounds by steps that the violation does not need.
-  const sim::Counterexample shorter = confirm(
-      {setting, {simulator_.steps().begin(), simulator_.steps().end()}}, name, sim::Effort::kQuick);
-  if (shorter.violation.property != name) return std::nullopt;
-  simulator_.reset();
-  sim::run_steps(shorter.trace, simulator_);
-  simulator_.conclude();
-  if (!watch_.within()) return std::nullopt;
-  return Witness{index, shorter.trace.steps};
 }
 
 }  // namespace phi::check

@@ -1,13 +1,13 @@
-// Random runs within the bounds on nodes. They see what the monotonic search cannot: a `sometimes`
-// property, which may look at anything, and a violation that is deep in a search too large to end.
+// Random runs. They see what the monotonic search cannot: a `sometimes` property, which may look at
+// anything, and a violation that is beyond the bounds, or deep in a search too large to end.
 #pragma once
 
-#include <cstddef>
 #include <optional>
 #include <vector>
 
 #include "phi/base/random.h"
 #include "phi/check/node_bounds.h"
+#include "phi/check/sampling.h"
 #include "phi/sim/episode.h"
 #include "phi/sim/simulator.h"
 
@@ -15,20 +15,17 @@ namespace phi::check {
 
 class Probe {
  public:
-  struct Witness {
-    std::size_t property;
-    std::vector<sim::Step> steps;
-  };
-
   explicit Probe(const Setting& setting);
 
-  // Those of the `sometimes` properties that a fixed number of runs reach.
-  sim::PropertyMask reach(sim::PropertyMask wanted);
+  // Those of the `sometimes` properties that a fixed number of runs reach within the bounds on
+  // nodes. It adds to `violating` the first run that violates each property in `open`.
+  sim::PropertyMask reach(sim::PropertyMask wanted, sim::PropertyMask open,
+                          std::vector<ViolatingRun>& violating);
   // Makes one run.
-  std::optional<Witness> violate(sim::PropertyMask open);
+  std::optional<ViolatingRun> violate(sim::PropertyMask open) { return play(0, open); }
 
  private:
-  sim::PropertyMask play(sim::PropertyMask watched);
+  std::optional<ViolatingRun> play(sim::PropertyMask wanted, sim::PropertyMask open);
 
   sim::Simulator simulator_;
   std::vector<const sim::StepKind*> kinds_;

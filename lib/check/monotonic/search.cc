@@ -12,11 +12,14 @@
 #include <future>
 #include <map>
 #include <new>
+#include <stdexcept>
 #include <thread>
 #include <utility>
 
 #include "phi/base/words.h"
 #include "phi/check/coverage.h"
+#include "phi/check/cross_check.h"
+#include "phi/check/monotonic/by_outputs.h"
 #include "phi/check/monotonic/frontier.h"
 #include "phi/check/monotonic/probe.h"
 #include "phi/check/monotonic/witness.h"
@@ -46,6 +49,7 @@ constexpr std::size_t kSlicesToAProbe = 8;
 struct Shared {
   Antichains visited;
   Frontier frontier = {};
+  Histories histories = {};
   std::atomic<bool> pause = false;
 };
 
@@ -123,11 +127,11 @@ class Search final : public RunSource {
         graph_(setting, symmetry_),
         shared_{{setting.processes, setting.spec->traits.opaque_requests}} {
     for (std::size_t i = 0; i < config.options.threads; ++i) {
-      workers_.emplace_back(SetSpace(setting, symmetry_, graph_, open_), shared_);
+      workers_.emplace_back(SetSpace(setting, symmetry_, graph_, shared_.histories, open_), shared_);
     }
   }
 
-  sim::HandlerMask run(Result& result) {
+  sim::HandlerMask run(Result& result, std::vector<ViolatingRun>& violating) {
     try {
       explore();
     } catch (const std::bad_alloc&) {
@@ -147,9 +151,9 @@ class Search final : public RunSource {
     if (setting_.spec->traits.opaque_requests) result.reductions.emplace_back("opaque-requests");
     if (setting_.spec->traits.opaque_inputs) result.reductions.emplace_back("distinct-inputs");
     if (!symmetry_.trivial()) result.reductions.emplace_back("symmetry");
-    look_for_sometimes();
+    look_for_sometimes(violating);
     result.properties = verdicts(setting_, config_, exploration_, *this);
-    if (result.any(Verdict::kHolds)) graph_.test_obsolete();
+    if (result.any(Verdict::kHolds)) test_declarations(result);
     return graph_.handlers_called();
   }
 
@@ -185,7 +189,7 @@ class Search final : public RunSource {
     for (std::size_t i = 1; i < workers_.size(); ++i) {
       others.push_back(std::async(std::launch::async, work, std::ref(workers_[i])));
     }
-    std::optional<Probe::Witness> found;
+    std::optional<ViolatingRun> found;
     const bool probes = config_.options.cross_check && ++slices_ % kSlicesToAProbe == 0;
     if (!probes) work(workers_[0]);
     while (probes && !found && !shared_.pause && std::chrono::steady_clock::now() < deadline) {
@@ -193,7 +197,13 @@ class Search final : public RunSource {
       found = probe_.violate(open_);
     }
     for (std::future<void>& other : others) other.get();
-    if (found) note(found->property, std::move(found->steps));
+    for (PropertyMask rest = found ? found->violated : 0; rest != 0; rest &= rest - 1) {
+      const auto index = static_cast<std::size_t>(std::countr_zero(rest));
+      // A random run is long, and only a short one is shrunk thoroughly.
+      const sim::Counterexample shorter = confirm(
+          {setting_, found->steps}, setting_.spec->property_name(index), sim::Effort::kQuick);
+      note(index, shorter.trace.steps);
+    }
   }
 
   void note_violated(PropertyMask violated, Antichains::Id from) {
@@ -229,13 +239,26 @@ class Search final : public RunSource {
   }
 
   // One that no random run reaches is unknown.
-  void look_for_sometimes() {
+  void look_for_sometimes(std::vector<ViolatingRun>& violating) {
     const PropertyMask wanted = config_.properties & setting_.spec->mask(PropertyKind::kSometimes);
-    const PropertyMask reached = Probe(setting_).reach(wanted);
+    const PropertyMask reached = Probe(setting_).reach(wanted, open_, violating);
     for (PropertyMask rest = reached; rest != 0; rest &= rest - 1) {
       exploration_.found[static_cast<std::size_t>(std::countr_zero(rest))] = {};
     }
     exploration_.threw |= wanted & ~reached;
+  }
+
+  // A violation has been replayed, and so stands whatever was declared.
+  void test_declarations(Result& result) {
+    try {
+      graph_.test_obsolete();
+      test_by_outputs(setting_, graph_, symmetry_, shared_.histories.moves(),
+                      open_ & ~exploration_.threw, result.transitions);
+    } catch (const std::invalid_argument& refusal) {
+      if (!result.any(Verdict::kViolated)) throw;
+      withdraw_passes(result);
+      result.warnings.emplace_back(refusal.what());
+    }
   }
 
   const Setting& setting_;
@@ -266,7 +289,7 @@ std::string monotonic_obstacle(const Setting& setting, const SearchConfig& confi
   if (config.options.outcomes) return "--outcomes needs runs that come to rest";
   constexpr std::array kCovered = {Kind::kStart, Kind::kDeliver, Kind::kDuplicate, Kind::kCoin,
                                    Kind::kTimer, Kind::kRequest, Kind::kCrash,     Kind::kRestart,
-                                   Kind::kDrop,  Kind::kCut,     Kind::kHeal};
+                                   Kind::kDrop,  Kind::kCut,     Kind::kHeal, Kind::kLose, Kind::kUnshown};
   if (const sim::StepKind* kind = uncovered_kind(setting, kCovered)) {
     return fmt::format("the setting allows `{}` steps", kind->facts.word);
   }
@@ -279,8 +302,9 @@ std::string monotonic_obstacle(const Setting& setting, const SearchConfig& confi
         property.kind == PropertyKind::kSometimes || property.by_outputs)
       continue;
     return fmt::format(
-        "{} is not declared with by_outputs(). Declare it so if it reads only inputs and outputs, "
-        "or leave it out with --property",
+        "{} is not declared with by_outputs(). That is right only if it reads just inputs and "
+        "outputs, stays broken once it is, and is not spared by the order or the number of earlier "
+        "outputs, nor by more of them. Otherwise leave it out with --property",
         property.name);
   }
   if (budgets.requests == kUnlimited && !traits.opaque_requests) {
@@ -297,11 +321,11 @@ std::string monotonic_obstacle(const Setting& setting, const SearchConfig& confi
 }
 
 sim::HandlerMask search_monotonic(const Setting& setting, const SearchConfig& config,
-                                  Result& result) {
+                                  Result& result, std::vector<ViolatingRun>& violating) {
   try {
-    return Search(setting, config, setting.processes <= kLargestSymmetricGroup).run(result);
+    return Search(setting, config, setting.processes <= kLargestSymmetricGroup).run(result, violating);
   } catch (const NotSymmetric&) {
-    return Search(setting, config, false).run(result);
+    return Search(setting, config, false).run(result, violating);
   }
 }
 

@@ -36,17 +36,17 @@ class SetSpace {
   };
 
   SetSpace(const Setting& setting, const Symmetry& symmetry, LocalGraph& graph,
-           sim::PropertyMask properties)
+           Histories& histories, sim::PropertyMask properties)
       : setting_(setting),
         symmetry_(symmetry),
         graph_(graph),
-        judge_(setting, graph, symmetry, properties) {}
+        judge_(setting, graph, symmetry, histories, properties) {}
 
   const LocalGraph& graph() const { return graph_; }
   const OutputJudge& judge() const { return judge_; }
 
   SetState initial() const;
-  sim::PropertyMask violated_at_first() { return judge_.violated(initial().locals, {}, {}); }
+  sim::PropertyMask violated_at_first() { return judge_.violated_at_first(initial().locals); }
 
   // With `taken`, each visit finds the moves that lead to its successor there.
   void for_each_successor(const SetState& state, Visitor& visitor, std::vector<Taken>* taken);

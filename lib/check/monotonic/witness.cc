@@ -8,6 +8,7 @@
 #include <string>
 #include <utility>
 
+#include "phi/check/monotonic/by_outputs.h"
 #include "phi/sim/enabled.h"
 #include "phi/sim/simulator.h"
 
@@ -32,8 +33,13 @@ class Follower final : public SetSpace::Visitor {
     for (const Taken& each : way_) follow(each);
   }
 
-  std::vector<Step> finish() {
-    simulator_.conclude();
+  std::vector<Step> finish(std::size_t property) {
+    const sim::Spec& spec = *simulator_.setting().spec;
+    simulator_.monitor().watch(sim::property_bit(property));
+    if (simulator_.conclude() == 0 && property != sim::kExceptionIndex) {
+      throw std::invalid_argument(
+          false_by_outputs(spec, property, "is broken in one run, and not in another that has the same outputs"));
+    }
     return {simulator_.steps().begin(), simulator_.steps().end()};
   }
 
@@ -141,7 +147,7 @@ std::vector<Step> witness(const Setting& setting, SetSpace& space, const Anticha
   follower.advance([&](const SetState&, sim::PropertyMask violated) {
     return (violated & sim::property_bit(property)) != 0;
   });
-  return follower.finish();
+  return follower.finish(property);
 }
 
 }  // namespace phi::check
