@@ -9,8 +9,7 @@ int main(int argc, char** argv) try {
   const std::string name = argc > 2 ? argv[2] : "lunch";
 
   // Joins the group of that name, or founds it. Any one of the three may crash or stay away.
-  phi::shm::Consensus<phi::PhiCoin<std::string>> group(
-      {.name = name, .processes = 3, .ends_when_empty = true});
+  phi::shm::Consensus<phi::PhiCoin<std::string>> group({.name = name, .processes = 3});
 
   // The wishes of at least two, with ⊥ for one that is left out.
   const phi::View<std::string> decision = group.propose(wish);

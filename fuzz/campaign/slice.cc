@@ -34,8 +34,8 @@ constexpr double kSavesASecond = 100;
 constexpr double kFewestSaves = 500;
 // A slice of libFuzzer, which writes all that it finds, ends early at this many.
 constexpr std::size_t kMaxNewInputs = 10'000;
-// How long a slice waits for a run that is in progress when its time is up. A hang shows by then.
-constexpr double kMaxOvertime = 30 * isolate::kHangSeconds;
+// How long a slice waits for a run that is in progress when its time is up.
+constexpr double kMaxOvertime = 30;
 
 class SliceRunner {
  public:
@@ -90,11 +90,13 @@ class SliceRunner {
     options.max_saved =
         static_cast<std::uint64_t>(std::max(kSavesASecond * slice_.seconds, kFewestSaves));
     options.effort = sim::Effort::kQuick;
+    std::optional<std::uint64_t> runs_in_time;
     options.watch = [&](const fuzz::SearchResult& so_far) {
-      const bool between_runs = so_far.runs > runs_;
       note(so_far);
+      // Only a run that begins after the time is up shows that the one before it has returned.
+      if (so_far.seconds >= slice_.seconds && !runs_in_time) runs_in_time = runs_;
       if (!go_on_(runs_) || scratch_is_full(so_far.seconds)) return false;
-      return so_far.seconds < slice_.seconds || !between_runs;
+      return !runs_in_time || runs_ == *runs_in_time;
     };
     note(fuzz::search(slice_.target.setting, options));
     go_on_(runs_);

@@ -96,3 +96,15 @@ phi_test(
         "//lib/trace",
     ],
 )
+
+phi_test(
+    name = "ending_test",
+    timeout = "moderate",
+    srcs = ["ending_test.cc"],
+    deps = [
+        ":search",
+        "//fuzz/engines",
+        "//lib:protocol",
+        "//lib/isolate",
+    ],
+)

@@ -68,7 +68,8 @@ class Session {
   const Job& job() const { return job_; }
   sim::Simulator& simulator() { return simulator_; }
 
-  // Resets the simulator. False when the job has had its runs. When its time is up, it is killed.
+  // Resets the simulator. False when the job has had its runs. When its time is up, it is killed
+  // between two steps.
   bool begin_run();
   // Judges the run, and reports what is new. Returns the watched properties that it violated.
   sim::PropertyMask end_run();

@@ -5,6 +5,7 @@
 #include <algorithm>
 #include <limits>
 #include <map>
+#include <set>
 #include <stdexcept>
 #include <utility>
 
@@ -14,6 +15,7 @@
 #include "phi/isolate/pool.h"
 #include "phi/isolate/replay.h"
 #include "phi/isolate/stop.h"
+#include "phi/sim/assumptions.h"
 #include "phi/sim/warnings.h"
 #include "phi/trace/reason.h"
 
@@ -55,10 +57,14 @@ class Supervisor {
   }
 
   SearchResult run() && {
-    while (!is_over()) {
+    for (;;) {
+      const bool is_late = is_over();
+      if (is_late && has_hung()) break;
+      if (is_late) pool_.kill_all_after_their_steps();
       pool_.poll();
       for (Slot& slot : slots_) {
-        if (slot.child == nullptr && slot.runs < slot.budget && !has_enough()) launch(slot);
+        if (slot.child != nullptr || slot.runs >= slot.budget) continue;
+        if (!is_late && !has_enough()) launch(slot);
       }
       if (pool_.empty() || has_enough()) break;
       tally();
@@ -66,9 +72,13 @@ class Supervisor {
       if (options_.watch && !options_.watch(result_)) break;
       pool_.wait();
     }
-    pool_.kill_all();
+    has_enough() || has_hung() ? pool_.kill_all() : pool_.cut_all_short();
     tally();
     examine_news();
+    // With `first`, there is to be one finding.
+    if (!options_.first) add_what_findings_violate();
+    list_what_was_not_found();
+    result_.assumptions = sim::assumptions(setting_);
     for (std::size_t i = 0; i < setting_.spec->properties.size(); ++i) {
       if ((open_ & sometimes_ & sim::property_bit(i)) == 0) continue;
       result_.never_reached.push_back(setting_.spec->properties[i].name);
@@ -91,6 +101,7 @@ class Supervisor {
     if (options_.first && !taken_.empty()) return true;
     return !options_.properties.empty() && open_ == 0;
   }
+  bool has_hung() const { return taken_.contains(std::string(sim::kHang)); }
   bool is_over() const { return options_.seconds && isolate::now() - began_ >= *options_.seconds; }
 
   void launch(Slot& slot) {
@@ -115,6 +126,7 @@ class Supervisor {
     if (has_enough()) return;
     open_ &= ~news.reached;
     called_ |= news.called;
+    for (const Failure& failure : news.violated) violated_.insert(failure.property);
     std::erase_if(news.violated, [&](const Failure& failure) {
       if (options_.first && !taken_.empty()) return true;
       Quota& quota = taken_[failure.property];
@@ -170,10 +182,14 @@ class Supervisor {
     result_.seconds = isolate::now() - began_;
   }
 
-  void examine_news() {
-    const isolate::StopWhen late([&] {
+  isolate::StopWhen stop_when_late() const {
+    return isolate::StopWhen([this] {
       return options_.seconds && isolate::now() - began_ >= *options_.seconds + kOvertimeSeconds;
     });
+  }
+
+  void examine_news() {
+    const isolate::StopWhen late = stop_when_late();
     for (const News& news : std::exchange(unexamined_, {})) {
       for (const Failure& failure : news.violated) {
         sim::Counterexample found = examine({setting_, news.steps}, failure.property);
@@ -183,6 +199,36 @@ class Supervisor {
           result_.findings.push_back(std::move(found));
         }
       }
+    }
+  }
+
+  bool is_judged(const std::string& property) const {
+    return options_.properties.empty() || std::ranges::count(options_.properties, property) > 0;
+  }
+
+  // Shrinking can lead to a run that violates more than the search has seen.
+  void add_what_findings_violate() {
+    const isolate::StopWhen late = stop_when_late();
+    std::vector<sim::Counterexample>& findings = result_.findings;
+    for (std::size_t i = 0; i < findings.size(); ++i) {
+      for (const std::string& property : isolate::violated_by(findings[i])) {
+        if (!is_judged(property) || result_.find(property) != nullptr) continue;
+        auto found = isolate::shrink_guarded(findings[i].trace, property, options_.effort);
+        if (!found) continue;
+        found->first_run = findings[i].first_run;
+        found->seconds = findings[i].seconds;
+        findings.push_back(*std::move(found));
+      }
+    }
+  }
+
+  void list_what_was_not_found() {
+    for (const sim::Counterexample& finding : result_.findings) {
+      for (const std::string& property : isolate::violated_by(finding)) violated_.insert(property);
+    }
+    for (const sim::Property& property : setting_.spec->properties) {
+      if (property.kind == sim::Property::Kind::kSometimes || !is_judged(property.name)) continue;
+      if (!violated_.contains(property.name)) result_.not_found.push_back(property.name);
     }
   }
 
@@ -199,8 +245,11 @@ class Supervisor {
   }
 
   sim::Counterexample examine(sim::Trace trace, const std::string& property) const {
-    if (auto shrunk = isolate::shrink_guarded(trace, property, options_.effort))
+    if (auto shrunk = property == sim::kHang
+                          ? isolate::shrink_hang(trace)
+                          : isolate::shrink_guarded(trace, property, options_.effort)) {
       return *std::move(shrunk);
+    }
     if (engine_.instrumented) {
       trace.sanitized = true;
       if (auto shrunk = isolate::shrink_guarded(trace, property)) return *std::move(shrunk);
@@ -228,6 +277,8 @@ class Supervisor {
   // By property: the findings as the jobs reported them, and as they showed when they ran again.
   std::map<std::string, Quota> taken_;
   std::map<std::string, Quota> shown_;
+  // What the runs violated, even if there was no room for a finding.
+  std::set<std::string> violated_;
   sim::HandlerMask called_ = 0;
   std::vector<News> unexamined_;
   SearchResult result_;

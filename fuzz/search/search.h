@@ -29,6 +29,10 @@ struct SearchResult {
   double seconds = 0;
   // In the order in which they showed.
   std::vector<sim::Counterexample> findings;
+  // The judged properties that no finding violates, nor the run that it was shrunk from.
+  std::vector<std::string> not_found;
+  // What the setting leaves out: see lib/sim/assumptions.h.
+  std::vector<std::string> assumptions;
   // The `sometimes` properties that no run made true. They are watched only if `properties` is
   // empty or names them.
   std::vector<std::string> never_reached;
@@ -42,7 +46,8 @@ struct SearchResult {
 
 struct SearchOptions {
   std::string engine = kDefaultEngine;
-  // The search ends with the first of these. With neither, only `first` or `watch` ends it.
+  // The search ends with the first of these. With neither, only `first` or `watch` ends it. A step
+  // that is under way when the time is up may go on until it returns or counts as a hang.
   std::optional<double> seconds = {};
   std::optional<std::uint64_t> runs = {};
   // With `runs` and one job, the same seed gives the same result.

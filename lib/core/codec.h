@@ -36,6 +36,10 @@ concept ByteSequence =
     !std::is_class_v<std::ranges::range_value_t<T>> &&
     !std::is_same_v<std::ranges::range_value_t<T>, bool>;
 
+// These two are signed on some machines and unsigned on others, but their bytes must be the same.
+template <class T>
+concept HasOpenSign = std::is_same_v<T, char> || std::is_same_v<T, wchar_t>;
+
 template <class Variant, std::size_t... Indices>
 void choose_alternative(Variant& variant, std::size_t index, std::index_sequence<Indices...>) {
   ((index == Indices ? void(variant.template emplace<Indices>()) : void()), ...);
@@ -63,6 +67,8 @@ void encode(const T& value, std::string& out) {
     detail::for_each_part(value, [&](const auto& part) { phi::encode(part, out); });
   } else if constexpr (std::is_enum_v<T>) {
     phi::encode(static_cast<std::underlying_type_t<T>>(value), out);
+  } else if constexpr (detail::HasOpenSign<T>) {
+    phi::encode(static_cast<std::make_signed_t<T>>(value), out);
   } else if constexpr (std::is_unsigned_v<T> || std::is_same_v<T, ProcessId>) {
     write_number(value, out);
   } else if constexpr (std::is_integral_v<T>) {
@@ -109,7 +115,7 @@ void decode(ByteReader& in, T& value) {
     value = static_cast<T>(number);
   } else if constexpr (std::is_same_v<T, ProcessId>) {
     value = ProcessId(in.number_below(kMaxProcesses));
-  } else if constexpr (std::is_unsigned_v<T>) {
+  } else if constexpr (std::is_unsigned_v<T> && !detail::HasOpenSign<T>) {
     value = static_cast<T>(in.number());
   } else if constexpr (std::is_integral_v<T>) {
     const std::uint64_t zigzag = in.number();

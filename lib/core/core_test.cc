@@ -95,6 +95,17 @@ TEST(Codec, GivesBackWhatItWasGivenAndRefusesLessOrMore) {
   expect_round_trip(PerProcess<double>(3, 0.5));
 }
 
+// :unsigned_char_test runs this with the other sign.
+TEST(Codec, ACharIsTheSameWhetherItIsSignedOrNot) {
+  enum class Letter : char { kA = 'a' };
+  EXPECT_EQ(to_bytes('a'), "\xC2\x01");
+  EXPECT_EQ(to_bytes(Letter::kA), "\xC2\x01");
+  EXPECT_EQ(to_bytes(L'a'), "\xC2\x01");
+  EXPECT_EQ(to_bytes('\xFF'), "\x01");
+  EXPECT_EQ(from_bytes<char>("\x01"), '\xFF');
+  EXPECT_EQ(from_bytes<Letter>("\xC2\x01"), Letter::kA);
+}
+
 TEST(Codec, BadBytesCannotAskForMuchMemory) {
   EXPECT_THROW(from_bytes<std::vector<int>>(to_bytes(std::uint64_t{1} << 60)), DecodeError);
 }

@@ -7,10 +7,12 @@
 #include <string>
 #include <string_view>
 #include <type_traits>
+#include <typeinfo>
 #include <utility>
 
 #include "phi/core/codec.h"
 #include "phi/core/node.h"
+#include "phi/host/node_type.h"
 
 namespace phi::host {
 
@@ -21,6 +23,7 @@ class AnyNode {
   virtual EffectList& effects() = 0;
   virtual bool restarts() const = 0;
   virtual bool has_disk() const = 0;
+  virtual std::string type() const = 0;
 
   // The first two throw std::runtime_error for bytes that are not of the node's types.
   virtual void restart(std::string_view durable) = 0;
@@ -50,6 +53,13 @@ class TypedNode : public Base {
   const EffectsOf<N>& effects() const { return effects_; }
   bool restarts() const final { return Restarts<N> || RestartsFromDisk<N>; }
   bool has_disk() const final { return HandlesSyncs<N>; }
+  std::string type() const final {
+    if constexpr (Restarts<N>) {
+      return node_type(typeid(N), &typeid(decltype(std::as_const(*node_).durable())));
+    } else {
+      return node_type(typeid(N), nullptr);
+    }
+  }
 
   template <class Operation>
   void hand_call(CallId call, const Operation& operation) {
@@ -64,6 +74,9 @@ class TypedNode : public Base {
       const auto stored = read<Durable>(durable, "the stored durable state");
       node_->on_restart(stored, context_);
     } else if constexpr (RestartsFromDisk<N>) {
+      if (!durable.empty()) {
+        throw std::runtime_error("a durable state is stored, but this node has no durable()");
+      }
       node_->on_restart(context_);
     }
   }

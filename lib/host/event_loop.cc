@@ -13,15 +13,24 @@ namespace {
 // So that timers and syncs get their turn, however many messages come.
 constexpr std::size_t kMaxBatch = 128;
 
+BootClock::time_point epoch_of(const HostOptions& options) {
+  if (!options.epoch) return BootClock::now();
+  return BootClock::time_point(options.epoch->time_since_epoch() - steady_clock_lead());
+}
+
 }  // namespace
 
 EventLoop::EventLoop(AnyNode& node, Transport& transport, const HostOptions& options)
+    : EventLoop(node, transport, options, epoch_of(options)) {}
+
+EventLoop::EventLoop(AnyNode& node, Transport& transport, const HostOptions& options,
+                     BootClock::time_point epoch)
     : node_(node),
       effects_(node.effects()),
       transport_(transport),
       self_(transport.self()),
       tick_(options.tick),
-      epoch_(options.epoch.value_or(Clock::now())),
+      epoch_(epoch),
       random_(seed_of_member(options.seed, self_)) {
   if (tick_ < std::chrono::microseconds(1) || tick_ > std::chrono::hours(1)) {
     throw std::invalid_argument("a tick is from a microsecond to an hour");
@@ -31,7 +40,10 @@ EventLoop::EventLoop(AnyNode& node, Transport& transport, const HostOptions& opt
     if (!node.restarts() && !node.has_disk()) return;
     throw std::invalid_argument("a node that can restart, or has a disk, needs a folder");
   }
-  epoch_ = state_.emplace(options, self_, transport.processes()).epoch();
+  const StateFile::Owner owner{self_, transport.processes(),
+                               options.node_type.empty() ? node.type() : options.node_type,
+                               node.has_disk()};
+  epoch_ = state_.emplace(options, owner, epoch).zero();
   if (state_->exists() && !node.restarts()) {
     throw std::runtime_error(options.folder +
                              ": this holds an earlier life, but the node has no on_restart");
@@ -49,7 +61,7 @@ void EventLoop::check_usable() const {
 }
 
 void EventLoop::begin_handler() {
-  time_ = Clock::now();
+  time_ = BootClock::now();
   effects_.now = (time_ - epoch_) / tick_;
   uncommitted_ = true;
 }
@@ -63,7 +75,7 @@ void EventLoop::end_handler() {
     armed_ |= 1U << timer;
     // Without this, members with equal timers could get in each other's way for ever.
     const auto jitter = tick_ * static_cast<int>(random_() % 1024) / 2048;
-    deadlines_[timer] = time_ + effects_.timers[timer] * tick_ + jitter;
+    deadlines_[timer] = time_ + span_of(effects_.timers[timer], tick_) + jitter;
   }
   if (effects_.halted) armed_ = 0;
 }
@@ -81,8 +93,11 @@ void EventLoop::poll(Clock::time_point deadline) {
   check_usable();
   busy_ = true;
   if (!work()) {
-    const std::optional<std::size_t> timer = next_timer();
-    transport_.wait(timer ? std::min(deadline, deadlines_[*timer]) : deadline);
+    if (const std::optional<std::size_t> timer = next_timer()) {
+      const std::chrono::nanoseconds left = deadlines_[*timer] - BootClock::now();
+      deadline = std::min(deadline, Clock::now() + left);
+    }
+    transport_.wait(deadline);
     work();
   }
   busy_ = false;
@@ -95,6 +110,7 @@ bool EventLoop::work() {
   worked = receive() || worked;
   worked = fire_timers() || worked;
   commit();
+  if (state_) state_->follow_wall_clock();
   if (!disk_ || !disk_->has_work()) return worked;
   for (const int token : disk_->write_back()) run([&] { node_.finish_sync(token); });
   commit();
@@ -120,7 +136,7 @@ bool EventLoop::receive() {
 
 bool EventLoop::fire_timers() {
   if (armed_ == 0) return false;
-  const Clock::time_point now = Clock::now();
+  const BootClock::time_point now = BootClock::now();
   bool fired = false;
   for (auto timer = next_timer(); timer && deadlines_[*timer] <= now; timer = next_timer()) {
     armed_ &= ~(1U << *timer);
@@ -136,7 +152,7 @@ void EventLoop::commit() {
   if (std::exchange(uncommitted_, false) && state_) {
     bytes_.clear();
     node_.encode_durable(bytes_);
-    state_->store(bytes_);
+    state_->store(bytes_, time_);
   }
   for (std::size_t i = 0; i < effects_.recipients.size(); ++i) {
     const ProcessSet to = effects_.recipients[i];

@@ -13,6 +13,7 @@
 #include <string>
 
 #include "phi/host/any_node.h"
+#include "phi/host/clock.h"
 #include "phi/host/file_disk.h"
 #include "phi/host/options.h"
 #include "phi/host/state_file.h"
@@ -20,12 +21,13 @@
 
 namespace phi::host {
 
-using Clock = std::chrono::steady_clock;
-
 // After any exception the node may be in no state to go on, so each later call throws too.
 class EventLoop {
  public:
   EventLoop(AnyNode& node, Transport& transport, const HostOptions& options);
+  // With an exact `epoch` in place of that of the options.
+  EventLoop(AnyNode& node, Transport& transport, const HostOptions& options,
+            BootClock::time_point epoch);
 
   // Restarts the node if its folder holds an earlier life, and else calls `first_start()`.
   template <class Start>
@@ -47,7 +49,7 @@ class EventLoop {
   // Whether all that the handlers have sent has left, so that their outputs may be shown.
   bool is_flushed() const { return flushed_; }
   // When the running or last handler began.
-  Clock::time_point time() const { return time_; }
+  BootClock::time_point time() const { return time_; }
 
  private:
   template <class Handler>
@@ -76,12 +78,12 @@ class EventLoop {
   std::chrono::nanoseconds tick_;
   std::optional<StateFile> state_;
   std::optional<FileDisk> disk_;
-  Clock::time_point epoch_;
-  Clock::time_point time_;
+  BootClock::time_point epoch_;
+  BootClock::time_point time_;
   std::mt19937_64 random_;
   // A bit for each timer that is set.
   std::uint32_t armed_ = 0;
-  std::array<Clock::time_point, kMaxTimers> deadlines_{};
+  std::array<BootClock::time_point, kMaxTimers> deadlines_{};
   std::deque<std::string> to_self_;
   std::string bytes_;
   bool started_ = false;

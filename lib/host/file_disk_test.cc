@@ -87,7 +87,7 @@ TEST_F(FileDiskTest, SyncsWhatAnEarlierLifeHadOnlyWritten) {
   store_log();
   happenings.clear();
   open();
-  EXPECT_EQ(happenings, (std::vector<std::string>{"sync log", "sync disk"}));
+  EXPECT_EQ(happenings, (std::vector<std::string>{"sync member", "sync log", "sync disk"}));
 }
 
 TEST_F(FileDiskTest, RefusesDamageToWhatWasSyncedButNotATornTail) {

@@ -2,10 +2,12 @@
 
 #include <gtest/gtest.h>
 #include <sys/resource.h>
+#include <sys/syscall.h>
 #include <unistd.h>
 
 #include <cerrno>
 #include <csignal>
+#include <ctime>
 #include <deque>
 #include <filesystem>
 #include <string>
@@ -13,21 +15,73 @@
 
 #include "phi/base/files.h"
 #include "phi/core/text.h"
+#include "phi/host/clock_anchor.h"
 #include "phi/host/record.h"
 #include "phi/host/testing.h"
 #include "phi/isolate/process.h"
 
+namespace phi::host {
+namespace {
+
+// No test waits: the machine's clocks move only when they are told to.
+struct Machine {
+  std::chrono::nanoseconds up = std::chrono::hours(100);
+  std::chrono::nanoseconds suspended{};
+  std::chrono::nanoseconds booted_at = std::chrono::years(50);
+} machine;
+
+// While this is set, every second call of those below is interrupted by a signal.
+std::optional<bool> interrupts;
+
+bool is_interrupted() {
+  if (!interrupts || !(*interrupts = !*interrupts)) return false;
+  errno = EINTR;
+  return true;
+}
+
+}  // namespace
+}  // namespace phi::host
+
 // In place of the C library's, so that tests see each sync and can make it fail.
+// NOLINTBEGIN(readability-inconsistent-declaration-parameter-name)
 extern "C" int fsync(int descriptor) {
+  if (phi::host::is_interrupted()) return -1;
   const auto file = std::filesystem::read_symlink("/proc/self/fd/" + std::to_string(descriptor));
   phi::host::happenings.push_back("sync " + file.filename().string());
   errno = phi::host::sync_error;
   return errno == 0 ? 0 : -1;
 }
 
+// A header may define pread() itself, and call this.
+ssize_t watched_pread(int descriptor, void* bytes, size_t count, off_t offset) __asm__("pread");
+ssize_t watched_pread(int descriptor, void* bytes, size_t count, off_t offset) {
+  return phi::host::is_interrupted() ? -1 : syscall(SYS_pread64, descriptor, bytes, count, offset);
+}
+
+extern "C" ssize_t pwrite(int descriptor, const void* bytes, size_t count, off_t offset) {
+  return phi::host::is_interrupted() ? -1 : syscall(SYS_pwrite64, descriptor, bytes, count, offset);
+}
+
+extern "C" int clock_gettime(clockid_t clock, timespec* time) noexcept {
+  const phi::host::Machine& machine = phi::host::machine;
+  std::chrono::nanoseconds reading = machine.up;
+  if (clock == CLOCK_MONOTONIC) reading -= machine.suspended;
+  if (clock == CLOCK_REALTIME) reading += machine.booted_at;
+  *time = {reading.count() / std::nano::den, reading.count() % std::nano::den};
+  return 0;
+}
+
+extern "C" int nanosleep(const timespec* span, timespec* /*left*/) {
+  phi::host::machine.up +=
+      std::chrono::seconds(span->tv_sec) + std::chrono::nanoseconds(span->tv_nsec);
+  return 0;
+}
+// NOLINTEND(readability-inconsistent-declaration-parameter-name)
+
 namespace phi::host {
 namespace {
 
+using namespace std::literals;
 using Lines = std::vector<std::string>;
 constexpr std::chrono::nanoseconds kAtOnce{0};
 
@@ -45,7 +99,9 @@ class Wire : public Transport {
     inbox.pop_front();
     return Packet{ProcessId(1), last_};
   }
-  void wait(Clock::time_point) override {}
+  void wait(Clock::time_point deadline) override {
+    machine.up += std::max<std::chrono::nanoseconds>(deadline - Clock::now(), {});
+  }
 
   ProcessId id;
   std::deque<std::string> inbox;
@@ -86,6 +142,11 @@ class Puppet {
       for (const int timer : {0, 1, 2}) context.set_timer(timer, timer == 0 ? 300 : 100);
       context.cancel_timer(2);
     }
+    if (order == "longest timer") context.set_timer(3, 1'000'000'000);
+    if (order == "overwrite") {
+      context.disk().write("log", 0, "E");
+      context.disk().sync("log", 8);
+    }
     if (order == "loop") context.send(context.self(), "echo");
     if (order == "flip") context.flip_coin(1);
     if (order == "time") context.output(std::to_string(context.now()));
@@ -119,8 +180,48 @@ struct Mayfly {
   static void on_message(ProcessId, auto&, Context<Message, Output>&) {}
 };
 
+// Its state is no different from Puppet's.
+struct Impostor : Puppet {};
+
+// It has no durable(), and so would store nothing in place of another's.
+struct Archivist : Mayfly {
+  static void on_restart(Context<Message, Output>&) {}
+  static void on_sync(int, bool, Context<Message, Output>&) {}
+};
+
 class HostTest : public InFolder {
  protected:
+  using State = std::tuple<ProcessId, std::size_t, Ticks, ClockAnchor, std::string, std::string>;
+
+  ~HostTest() override { machine = {}; }
+
+  // The machine is off for that long. `id` is what the stored state takes its last boot for.
+  void reboot(std::chrono::nanoseconds off, const std::string& id = "an earlier boot") {
+    host_.reset();
+    machine = {.up = 0s, .booted_at = machine.booted_at + machine.up + off};
+    const std::string record = base::read_file(path("state"), 1 << 20);
+    auto state = from_bytes<State>(from_record(record, "", 2).body);
+    std::get<ClockAnchor>(state).boot = id;
+    base::write_file(path("state"), to_record(to_bytes(state), 2));
+  }
+  void store_in_version_1(const std::string& boot) {
+    const Ticks zero = (Clock::now().time_since_epoch() - 5s).count();
+    const Ticks wall_zero = (machine.booted_at + machine.up - 7s).count();
+    std::filesystem::create_directories(path("disk"));
+    base::write_file(path("state"), to_record(to_bytes(std::tuple(ProcessId(0), 3U, 1000, boot, zero,
+                                                                  wall_zero, to_bytes("vote 1"s)))));
+    base::write_file(path("disk/log"), "entry");
+    for (const char* name : {"started", "seals"}) base::write_file(path(name), "");
+  }
+  std::chrono::nanoseconds clock() { return std::stoll(tell("time").back()) * options_.tick; }
+  template <class N>
+  void start_as(auto... input) {
+    host_.reset();
+    Host<N> host(std::make_shared<N>(), wire_, options_);
+    host.start(input...);
+    host.poll(kAtOnce);
+  }
+
   // Ends the last life, with no chance to save anything, and returns the first output of the next.
   std::string live() {
     host_.reset();
@@ -185,7 +286,7 @@ TEST_F(HostTest, FiresTimersInOrderAndNeverEarly) {
   live();
   Lines outputs = tell("timers");
   while (outputs.back().find("timer 0") != 0) {
-    for (const std::string& output : host_->poll(kAtOnce).outputs) outputs.push_back(output);
+    for (const std::string& output : host_->poll(1s).outputs) outputs.push_back(output);
   }
   EXPECT_EQ(outputs, (Lines{"timers from p2", "timer 1", "timer 0"}));
 }
@@ -204,22 +305,157 @@ TEST_F(HostTest, FlipsCoinsDeliversToItselfAndAnswersCalls) {
   EXPECT_EQ(answers[1].reply, std::nullopt);
 }
 
-TEST_F(HostTest, ItsClockGoesOnThroughARestartAndABoot) {
-  options_.tick = std::chrono::hours(1);
-  options_.epoch = Clock::now() - std::chrono::minutes(5 * 60 + 30);
+TEST_F(HostTest, TheLongestTimerWithTheLongestTickDoesNotFireEarly) {
+  options_.tick = 1h;
   live();
-  options_.epoch.reset();
-  live();
-  EXPECT_EQ(tell("time").back(), "5");
+  tell("longest timer");
+  EXPECT_EQ(host_->poll(std::chrono::nanoseconds::max()).outputs, Lines{});
+  EXPECT_GT(clock(), 1000h);
+}
 
-  // As if the monotonic clock had been another.
-  using State = std::tuple<ProcessId, std::size_t, Ticks, std::string, Ticks, Ticks, std::string>;
-  auto state = from_bytes<State>(from_record(base::read_file(path("state"), 1 << 20), ""));
-  std::get<3>(state) = "an earlier boot";
-  std::get<4>(state) *= 1000;
-  base::write_file(path("state"), to_record(to_bytes(state)));
+TEST_F(HostTest, ItsClockAndItsTimersGoOnThroughASuspend) {
+  machine.suspended = 3h;
+  options_.epoch = Clock::now() - 5s;
   live();
-  EXPECT_EQ(tell("time").back(), "5");
+  tell("timers");
+  machine.up += 1h;
+  machine.suspended += 1h;
+  EXPECT_EQ(host_->poll(kAtOnce).outputs, (Lines{"timer 1", "timer 0"}));
+  EXPECT_EQ(clock(), 1h + 5s);
+}
+
+TEST_F(HostTest, ItsClockGoesOnThroughARestartAndABoot) {
+  live();
+  machine.up += 5s;
+  live();
+  EXPECT_EQ(clock(), 5s);
+  reboot(1min);
+  live();
+  EXPECT_EQ(clock(), 65s);
+}
+
+TEST_F(HostTest, AStepOfTheWallClockNeverReachesItsClock) {
+  live();
+  std::chrono::nanoseconds expected{};
+  for (const std::chrono::hours step : {24h, -48h}) {
+    machine.booted_at += step;
+    host_->poll(kAtOnce);
+    reboot(1min);
+    live();
+    EXPECT_EQ(clock(), expected += 1min);
+
+    host_.reset();
+    machine.booted_at += step;
+    live();
+    reboot(1min);
+    live();
+    EXPECT_EQ(clock(), expected += 1min);
+  }
+}
+
+TEST_F(HostTest, ItsClockNeverGoesBackAcrossABoot) {
+  live();
+  machine.up += 1h;
+  clock();
+  machine.up += 1s;
+  const std::chrono::nanoseconds last = clock();
+  reboot(-500ms);
+  live();
+  EXPECT_GE(clock(), last);
+  reboot(-30min);
+  EXPECT_TRUE(fails_with("the wall clock is at least 1800 s behind", [&] { live(); }));
+  machine.booted_at += 1h;
+  live();
+  EXPECT_GE(clock(), last + 30min);
+}
+
+TEST_F(HostTest, ABootWithoutAnIdOrWithAClockOfItsOwnIsAnotherBoot) {
+  live();
+  reboot(1min, "");
+  live();
+  EXPECT_EQ(clock(), 1min);
+  reboot(1min, boot_id());
+  machine.up -= 1h;
+  machine.booted_at += 1h;
+  live();
+  EXPECT_EQ(clock(), 2min);
+}
+
+TEST_F(HostTest, OpensAFolderOfVersion1) {
+  machine.suspended = 3h;
+  for (const auto& [boot, reading] : {std::pair(boot_id(), 5s), std::pair("earlier"s, 7s)}) {
+    host_.reset();
+    store_in_version_1(boot);
+    EXPECT_TRUE(fails_with("this node has no durable()", [&] { start_as<Archivist>(); }));
+    EXPECT_EQ(live(), "restart vote 1entry");
+    EXPECT_EQ(clock(), reading);
+    EXPECT_TRUE(fails_with("a node of type", [&] { start_as<Impostor>("here"s); }));
+  }
+}
+
+TEST_F(HostTest, RefusesItsFolderToANodeOfAnotherTypeUnlessThatIsOnlyRenamed) {
+  live();
+  tell("vote 1");
+  const std::string type = "phi::host::(anonymous namespace)::Puppet, storing std::string";
+  EXPECT_TRUE(fails_with('"' + type + "\", not", [&] { start_as<Impostor>("here"s); }));
+  EXPECT_TRUE(fails_with('"' + type + "\", not", [&] { start_as<Archivist>(); }));
+  options_.node_type = type;
+  start_as<Impostor>("here"s);
+  EXPECT_EQ(live(), "restart vote 1");
+}
+
+TEST_F(HostTest, WhicheverPartsOfItsFolderAreGoneItRefusesOrHasLostNothing) {
+  const Lines parts = {"state", "started", "lock", "seals", "disk", "disk/log"};
+  for (const bool syncs : {true, false}) {
+    for (unsigned gone = 0; gone < 1U << parts.size(); ++gone) {
+      options_.syncs = syncs;
+      std::filesystem::remove_all(options_.folder);
+      live();
+      for (const char* order : {"vote 1", "write", "overwrite"}) tell(order);
+      host_.reset();
+      for (std::size_t i = 0; i < parts.size(); ++i) {
+        if ((gone >> i & 1) != 0) std::filesystem::remove_all(path(parts[i]));
+      }
+      const auto has = [&](const char* name) { return std::filesystem::exists(path(name)); };
+      if (!has("state") && !has("started") && !has("lock") && !has("seals") && !has("disk/log")) {
+        EXPECT_EQ(live(), "start here") << gone;
+      } else if (has("state") && has("seals") && has("disk/log")) {
+        EXPECT_EQ(live(), "restart vote 1Entry") << gone;
+      } else {
+        // A refusal must not repair the folder for the next attempt.
+        EXPECT_TRUE(fails_with("it is gone", [&] { live(); })) << gone;
+        EXPECT_TRUE(fails_with("it is gone", [&] { live(); })) << gone;
+      }
+      host_.reset();
+    }
+  }
+}
+
+TEST_F(HostTest, SyncsThePathOfAFolderThatExistsAlready) {
+  options_.folder += "/deep";
+  std::filesystem::create_directories(options_.folder);
+  start_as<Mayfly>();
+  ASSERT_GE(happenings.size(), 2);
+  EXPECT_EQ(happenings[0], "sync member");
+  EXPECT_EQ(happenings[1], "sync " + std::filesystem::path(base_).filename().string());
+}
+
+TEST_F(HostTest, GoesOnAfterACallThatASignalInterrupts) {
+  interrupts = false;
+  EXPECT_NO_THROW({
+    live();
+    tell("vote 1");
+    tell("write");
+    EXPECT_EQ(live(), "restart vote 1entry");
+  });
+  interrupts.reset();
+}
+
+// Such a lock is all that a member on another machine would show.
+TEST_F(HostTest, RefusesAFolderWhoseLockFileIsHeld) {
+  const File lock = File::folder(options_.folder, false).find_or_create("lock");
+  ASSERT_TRUE(lock.lock_file());
+  EXPECT_TRUE(fails_with("a running member has this folder", [&] { live(); }));
 }
 
 TEST_F(HostTest, IsOfNoUseAfterAFailureAndSendsNothingThatRestsOnIt) {

@@ -19,6 +19,9 @@ struct HostOptions {
   std::optional<std::uint64_t> seed = {};
   // When now() was 0. By default, when the member's first life began.
   std::optional<std::chrono::steady_clock::time_point> epoch = {};
+  // The folder is refused to a node of another type. By default this is made of the names of the
+  // node's class and of the type of its durable().
+  std::string node_type = {};
 };
 
 }  // namespace phi

@@ -7,10 +7,13 @@
 #include <utility>
 
 #include "phi/core/codec.h"
+#include "phi/host/member_folder.h"
 #include "phi/host/record.h"
 
 namespace phi::host {
 namespace {
+
+constexpr Seal kExists{0, kChecksumOfNothing};
 
 // A node may name a file anything, such as "a/b" or "..". Other bytes than these become %XX.
 std::string real_name(std::string_view name) {
@@ -46,10 +49,19 @@ std::optional<std::string> own_name(std::string_view real) {
 }  // namespace
 
 RealFiles::RealFiles(const HostOptions& options)
-    : syncs_(options.syncs),
-      folder_(File::folder(options.folder + "/disk", options.syncs)),
-      // Even without syncs, seals from an earlier life must be taken back for good.
-      seals_(File::folder(options.folder, true).find_or_create("seals")) {
+    : RealFiles(
+          [&] {
+            // Whoever holds the member's folder has synced its path.
+            File member = File::folder(options.folder, false);
+            member.set_syncs(options.syncs);
+            return member;
+          }(),
+          options.syncs) {}
+
+RealFiles::RealFiles(const File& member, bool syncs)
+    : syncs_(syncs),
+      seals_(member.find_or_create(MemberFolder::kSeals)),
+      folder_(member.subfolder(MemberFolder::kDisk)) {
   for (const std::string& real : folder_.names()) {
     const std::optional<std::string> name = own_name(real);
     if (!name) continue;
@@ -57,19 +69,19 @@ RealFiles::RealFiles(const HostOptions& options)
     file.sync_and_forget();
     const std::string bytes = file.read();
     const Seal whole{bytes.size(), checksum(bytes)};
-    files_.emplace(*name, Open{std::move(file), whole.size, whole.checksum,
-                               syncs_ ? std::optional(whole) : std::nullopt});
+    files_.emplace(*name, Open{std::move(file), whole.size, whole.checksum, syncs_ ? whole : kExists});
   }
-  check_seals();
-  if (!syncs_ && !seals_.read().empty()) {
-    seals_.truncate(0);
-    seals_.sync();
-  }
+  const bool has_sealed_contents = check_seals();
   sync();
+  if (syncs_ || !has_sealed_contents) return;
+  // Even without syncs, seals from an earlier life must be taken back for good.
+  seals_.set_syncs(true);
+  seals_.sync();
+  seals_.set_syncs(false);
 }
 
 std::map<std::string, std::string> RealFiles::read_all(const HostOptions& options) {
-  const File folder = File::folder(options.folder + "/disk", false);
+  const File folder = File::folder(options.folder + "/" + MemberFolder::kDisk, false);
   std::map<std::string, std::string> contents;
   for (const std::string& real : folder.names()) {
     if (const auto name = own_name(real)) contents[*name] = folder.find_or_create(real).read();
@@ -77,18 +89,21 @@ std::map<std::string, std::string> RealFiles::read_all(const HostOptions& option
   return contents;
 }
 
-void RealFiles::check_seals() const {
+bool RealFiles::check_seals() const {
   std::map<std::string, Seal> seals;
   try {
-    seals = from_bytes<decltype(seals)>(from_record(seals_.read(), seals_.path()));
+    seals = from_bytes<decltype(seals)>(from_record(seals_.read(), seals_.path()).body);
   } catch (const std::runtime_error&) {
     // A crash may have torn the note, and nothing but this check depends on it.
-    return;
+    return false;
   }
   for (const auto& [name, seal] : seals) {
     const std::string path = folder_.path() + "/" + real_name(name);
     const std::string synced = std::to_string(seal.size) + " bytes that were synced";
-    if (!files_.contains(name)) throw damage(path, "it is gone, with the " + synced);
+    if (!files_.contains(name)) {
+      throw damage(path, seal.size == 0 ? "it is gone" : "it is gone, with the " + synced);
+    }
+    if (seal.size == 0) continue;
     // Only a file that has changed since its seal is read a second time.
     const Open& open = files_.at(name);
     if (open.size == seal.size && open.checksum == seal.checksum) continue;
@@ -100,14 +115,19 @@ void RealFiles::check_seals() const {
       throw damage(path, "some of the " + synced + " have changed");
     }
   }
+  return std::ranges::any_of(seals, [](const auto& each) { return each.second.size > 0; });
 }
 
-void RealFiles::write_seals() const {
+void RealFiles::write_seals() {
   std::map<std::string, Seal> seals;
   for (const auto& [name, open] : files_) {
     if (open.seal) seals.emplace(name, *open.seal);
   }
-  seals_.write(0, to_record(to_bytes(seals)));
+  std::string body = to_bytes(seals);
+  // The file stays empty until the node has made its first, so that it is a sign of a life.
+  if (body == last_seals_ || (seals.empty() && seals_.read().empty())) return;
+  seals_.write(0, to_record(body));
+  last_seals_ = std::move(body);
 }
 
 void RealFiles::unseal(const std::vector<std::string>& names) {
@@ -116,7 +136,15 @@ void RealFiles::unseal(const std::vector<std::string>& names) {
     const auto found = files_.find(name);
     if (found != files_.end() && std::exchange(found->second.seal, {})) any = true;
   }
-  if (!any) return;
+  if (any) take_back_seals();
+}
+
+void RealFiles::unseal_contents(Open& open) {
+  open.seal = kExists;
+  take_back_seals();
+}
+
+void RealFiles::take_back_seals() {
   // The note may name a file by a rename that is not yet safe.
   sync_directory();
   write_seals();
@@ -152,7 +180,7 @@ void RealFiles::create(const std::string& name) {
 
 void RealFiles::write(const std::string& name, std::size_t offset, std::string_view bytes) {
   Open& open = files_.at(name);
-  if (open.seal && offset < open.seal->size) unseal({name});
+  if (open.seal && offset < open.seal->size) unseal_contents(open);
   open.file.write(offset, bytes);
   const bool goes_on = syncs_ && open.checksum && offset == open.size;
   open.checksum = goes_on ? std::optional(checksum(bytes, *open.checksum)) : std::nullopt;
@@ -161,7 +189,7 @@ void RealFiles::write(const std::string& name, std::size_t offset, std::string_v
 
 void RealFiles::truncate(const std::string& name, std::size_t size) {
   Open& open = files_.at(name);
-  if (open.seal && size < open.seal->size) unseal({name});
+  if (open.seal && size < open.seal->size) unseal_contents(open);
   open.file.truncate(size);
   open.size = size;
   if (syncs_) open.checksum = checksum(open.file.read());
@@ -189,9 +217,9 @@ void RealFiles::remove(const std::string& name) {
 }
 
 void RealFiles::sync() {
-  if (!syncs_) return;
   for (auto& [name, open] : files_) {
-    if (!std::exchange(open.wants_sync, false)) continue;
+    if (!open.seal) open.seal = kExists;
+    if (!std::exchange(open.wants_sync, false) || !syncs_) continue;
     open.file.sync();
     if (open.checksum) open.seal = Seal{open.size, *open.checksum};
   }

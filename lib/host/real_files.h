@@ -3,7 +3,8 @@
 // A node cannot tell damage to what it has synced from the torn tail that any crash may leave. So
 // after each sync, the file `seals` notes each file's length and checksum, and the next life checks
 // them. That note is not synced itself: an older one is still true, since a seal is taken back, and
-// that is synced, before anything under it changes.
+// that is synced, before anything under it changes. Where the contents cannot be sealed, a seal of
+// no bytes still says that the file exists.
 #pragma once
 
 #include <cstddef>
@@ -62,15 +63,22 @@ class RealFiles {
     bool wants_sync = false;
   };
 
-  void check_seals() const;
-  void write_seals() const;
+  RealFiles(const File& member, bool syncs);
+
+  // Returns whether any covers some bytes.
+  bool check_seals() const;
+  void write_seals();
   void unseal(const std::vector<std::string>& names);
+  void unseal_contents(Open& open);
+  void take_back_seals();
   void before_directory_changes();
   void sync_directory();
 
   bool syncs_;
-  File folder_;
+  // It is made first, so that the sync of the folder's name covers its name too.
   File seals_;
+  File folder_;
+  std::string last_seals_;
   std::map<std::string, Open> files_;
   bool directory_is_synced_ = false;
 };

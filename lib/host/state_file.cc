@@ -1,7 +1,7 @@
 #include "phi/host/state_file.h"
 
-#include <fstream>
 #include <stdexcept>
+#include <tuple>
 
 #include "phi/core/codec.h"
 #include "phi/core/text.h"
@@ -10,21 +10,8 @@
 namespace phi::host {
 namespace {
 
-constexpr const char* kState = "state";
+constexpr std::uint64_t kStateVersion = 2;
 constexpr const char* kNextState = "state.new";
-// It is made after the first state, so that a lost state is not taken for a new member.
-constexpr const char* kStarted = "started";
-
-std::string this_boot() {
-  std::string id;
-  std::ifstream("/proc/sys/kernel/random/boot_id") >> id;
-  return id;
-}
-
-template <class TimePoint>
-std::int64_t nanoseconds_of(TimePoint time) {
-  return std::chrono::nanoseconds(time.time_since_epoch()).count();
-}
 
 std::string member_text(ProcessId self, std::uint64_t processes) {
   return to_text(self) + " of " + std::to_string(processes);
@@ -32,56 +19,89 @@ std::string member_text(ProcessId self, std::uint64_t processes) {
 
 }  // namespace
 
-StateFile::StateFile(const HostOptions& options, ProcessId self, std::size_t processes)
-    : folder_(File::folder(options.folder, options.syncs)) {
-  if (!folder_.lock()) {
-    throw std::runtime_error(options.folder + ": a running member has this folder");
-  }
-  const auto now = std::chrono::steady_clock::now();
-  const std::int64_t wall_is_ahead =
-      nanoseconds_of(std::chrono::system_clock::now()) - nanoseconds_of(now);
-  const std::string boot = this_boot();
-  const std::optional<File> file = folder_.find(kState);
-  if (!file && folder_.find(kStarted)) throw damage(options.folder + "/" + kState, "it is gone");
+StateFile::StateFile(const HostOptions& options, const Owner& owner, BootClock::time_point zero)
+    : folder_(options) {
+  const std::optional<File> file = folder_.find_state();
   if (!file) {
-    const std::int64_t epoch = nanoseconds_of(options.epoch.value_or(now));
-    state_ = {self, processes, options.tick.count(), boot, epoch, epoch + wall_is_ahead, {}};
+    const ClockAnchor clock{boot_id(), zero.time_since_epoch().count()};
+    state_ = {owner.self, owner.processes, options.tick.count(), clock, owner.node_type, {}};
     return;
   }
-  state_ = from_bytes<State>(from_record(file->read(), file->path()));
-  if (state_.self != self || state_.processes != processes) {
+  state_ = read(*file);
+  check_owner(options, owner);
+  folder_.check_disk(owner.has_disk);
+  // The last life may have died before its rename was safe.
+  folder_.files().sync();
+  folder_.note_life();
+  exists_ = true;
+  const std::string stored = to_bytes(state_);
+  state_.node_type = owner.node_type;
+  state_.clock.resume(options.folder);
+  is_current_ = to_bytes(state_) == stored;
+}
+
+StateFile::State StateFile::read(const File& file) {
+  const std::string bytes = file.read();
+  const Record record = from_record(bytes, file.path(), kStateVersion);
+  try {
+    if (record.version == kStateVersion) return from_bytes<State>(record.body);
+    // Version 1 has no ceiling and no type, and its zero is by the steady clock.
+    State state;
+    ClockAnchor& clock = state.clock;
+    std::tie(state.self, state.processes, state.tick, clock.boot, clock.boot_zero, clock.wall_zero,
+             state.durable) =
+        from_bytes<std::tuple<ProcessId, std::uint64_t, std::int64_t, std::string, std::int64_t,
+                              std::int64_t, std::string>>(record.body);
+    clock.boot_zero -= steady_clock_lead().count();
+    clock.ceiling = 0;
+    return state;
+  } catch (const DecodeError& error) {
+    throw damage(file.path(), error.what());
+  }
+}
+
+std::optional<std::string> StateFile::read_durable(const std::string& folder) {
+  const std::optional<File> file = File::folder(folder, false).find(MemberFolder::kState);
+  return file ? std::optional(read(*file).durable) : std::nullopt;
+}
+
+void StateFile::check_owner(const HostOptions& options, const Owner& owner) const {
+  if (state_.self != owner.self || state_.processes != owner.processes) {
     throw std::runtime_error(options.folder + ": this is the folder of " +
                              member_text(state_.self, state_.processes) + ", not of " +
-                             member_text(self, processes));
+                             member_text(owner.self, owner.processes));
   }
   if (state_.tick != options.tick.count()) {
     throw std::runtime_error(options.folder + ": this member's clock has a tick of " +
                              std::to_string(state_.tick) + " ns, and must keep that");
   }
-  // The last life may have died before its rename was safe.
-  folder_.sync();
-  folder_.find_or_create(kStarted);
-  exists_ = true;
-  is_current_ = state_.boot == boot;
-  if (is_current_) return;
-  state_.boot = boot;
-  state_.monotonic_epoch = state_.wall_epoch - wall_is_ahead;
+  if (!state_.node_type.empty() && state_.node_type != owner.node_type) {
+    throw std::runtime_error(options.folder + ": this is the folder of a node of type " +
+                             to_text(state_.node_type) + ", not " + to_text(owner.node_type) +
+                             ". If only a name has changed, give the first as the option node_type");
+  }
 }
 
-std::chrono::steady_clock::time_point StateFile::epoch() const {
-  return std::chrono::steady_clock::time_point(std::chrono::nanoseconds(state_.monotonic_epoch));
-}
-
-void StateFile::store(std::string_view durable) {
-  if (is_current_ && durable == state_.durable) return;
+void StateFile::store(std::string_view durable, BootClock::time_point time) {
+  if (is_current_ && durable == state_.durable && state_.clock.covers(time)) return;
   state_.durable = durable;
-  const File next = folder_.find_or_create(kNextState);
+  write();
+}
+
+void StateFile::follow_wall_clock() {
+  if (is_current_ && state_.clock.is_adrift()) write();
+}
+
+void StateFile::write() {
+  state_.clock.renew();
+  const File& folder = folder_.files();
+  const File next = folder.find_or_create(kNextState);
   next.truncate(0);
-  next.write(0, to_record(to_bytes(state_)));
+  next.write(0, to_record(to_bytes(state_), kStateVersion));
   next.sync();
-  folder_.rename(kNextState, kState);
-  folder_.sync();
-  if (!exists_) folder_.find_or_create(kStarted);
+  folder.rename(kNextState, MemberFolder::kState);
+  folder.sync();
+  if (!exists_) folder_.note_life();
   exists_ = is_current_ = true;
 }
 

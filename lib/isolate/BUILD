@@ -27,6 +27,7 @@ phi_library(
         "in_process.cc",
         "pool.cc",
         "replay.cc",
+        "scheduling.cc",
         "stop.cc",
         "trouble.cc",
     ],
@@ -43,6 +44,7 @@ phi_library(
         "pool.h",
         "replay.h",
         "run.h",
+        "scheduling.h",
         "stop.h",
         "trouble.h",
     ],
@@ -65,6 +67,7 @@ phi_library(
     deps = [
         ":isolate",
         "//lib/check",
+        "//lib/sim:simulator",
         "//lib/trace",
     ],
 )

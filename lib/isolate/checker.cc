@@ -8,9 +8,12 @@
 #include <tuple>
 #include <utility>
 
+#include "phi/check/declarations.h"
 #include "phi/check/verdicts.h"
+#include "phi/isolate/replay.h"
 #include "phi/isolate/run.h"
 #include "phi/isolate/trouble.h"
+#include "phi/sim/assumptions.h"
 #include "phi/trace/replay.h"
 
 namespace phi::isolate {
@@ -69,7 +72,7 @@ using Found = decltype(check::Progress::found);
 
 CheckResult result_of_death(const Setting& setting, const Death& death, std::uint64_t states,
                             const Found& found) {
-  CheckResult checked{{}, {}, peak_kilobytes(), death};
+  CheckResult checked{{}, {}, {}, peak_kilobytes(), death};
   checked.result.limit = check::Limit::kInterrupted;
   checked.result.states = states;
   for (const sim::Property& property : setting.spec->properties) {
@@ -100,6 +103,25 @@ void replay_afresh(const sim::Counterexample& found) {
                            "outside the nodes, such as a static");
 }
 
+// A witness may also violate a property that the search has left open, or found to hold within its
+// bounds.
+void add_what_witnesses_violate(CheckResult& checked) {
+  std::vector<sim::Counterexample>& found = checked.counterexamples;
+  for (std::size_t i = 0; i < found.size(); ++i) {
+    for (const std::string& property : violated_by(found[i])) {
+      const check::PropertyResult* judged = checked.result.find(property);
+      if (judged == nullptr || judged->verdict == check::Verdict::kViolated) continue;
+      if (auto shrunk = shrink_guarded(found[i].trace, property)) {
+        check::set_violated(checked.result.properties, *shrunk);
+        found.push_back(*std::move(shrunk));
+      }
+    }
+  }
+  std::ranges::sort(found, {}, [&](const sim::Counterexample& each) {
+    return checked.result.find(each.violation.property);
+  });
+}
+
 }  // namespace
 
 CheckResult check_isolated(const Setting& setting, const check::Options& options,
@@ -114,7 +136,9 @@ CheckResult check_isolated(const Setting& setting, const check::Options& options
       const std::uint64_t done_before = std::exchange(done, progress.states - progress.waiting);
       const bool had_moved = std::exchange(moved, done != done_before);
       mark_memory();
-      if (moved) leave_protocol_code();
+      // The monotonic search reports from the thread that calls handlers, so if one of those blocks,
+      // no report would say that it has stalled.
+      if (moved) options.safety ? enter_protocol_code() : leave_protocol_code();
       if (had_moved && !moved) enter_protocol_code();
       return report(ProgressMessage{progress});
     };
@@ -133,9 +157,14 @@ CheckResult check_isolated(const Setting& setting, const check::Options& options
   } catch (const Trouble& trouble) {
     end.death = {Death::Blame::kOutside, {{}, trouble.what(), {}, 0}, {}, {}, {}};
   }
-  if (!end.value) return result_of_death(setting, *end.death, states, found);
-  CheckResult checked = unpack(setting, *end.value);
-  std::ranges::for_each(checked.counterexamples, replay_afresh);
+  CheckResult checked =
+      end.value ? unpack(setting, *end.value) : result_of_death(setting, *end.death, states, found);
+  if (end.value) std::ranges::for_each(checked.counterexamples, replay_afresh);
+  add_what_witnesses_violate(checked);
+  checked.assumptions = sim::assumptions(setting);
+  for (std::string& phrase : check::trusted_declarations(setting, checked.result)) {
+    checked.assumptions.push_back(std::move(phrase));
+  }
   return checked;
 }
 

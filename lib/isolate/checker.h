@@ -3,8 +3,8 @@
 #pragma once
 
 #include <cstdint>
-#include <limits>
 #include <optional>
+#include <string>
 #include <vector>
 
 #include "phi/check/check.h"
@@ -18,6 +18,8 @@ struct CheckResult {
   check::Result result;
   // One for each violated property, in their order.
   std::vector<sim::Counterexample> counterexamples;
+  // What the setting leaves out, and the declarations that the verdicts rest on.
+  std::vector<std::string> assumptions;
   // The most memory that the search had at once.
   std::uint64_t kilobytes = 0;
   // If the search died, what it had not found violated by then is unknown. The checker keeps no run
@@ -26,9 +28,12 @@ struct CheckResult {
   std::optional<Death> death;
 };
 
+// Far longer than the search takes to move on from one state.
+inline constexpr double kStalledSeconds = 20;
+
 // check::check, with `options.progress` called in this process. The search counts as hung if it
 // finishes no state for `hang_seconds`. Throws std::runtime_error where check::check throws.
 CheckResult check_isolated(const Setting& setting, const check::Options& options,
-                           double hang_seconds = std::numeric_limits<double>::infinity());
+                           double hang_seconds = kStalledSeconds);
 
 }  // namespace phi::isolate

@@ -1,7 +1,6 @@
 #include "phi/isolate/child.h"
 
 #include <fcntl.h>
-#include <fmt/format.h>
 #include <poll.h>
 #include <sys/mman.h>
 #include <sys/resource.h>
@@ -12,13 +11,13 @@
 #include <csignal>
 #include <cstdio>
 #include <cstring>
-#include <ctime>
-#include <fstream>
 #include <system_error>
 #include <tuple>
 
 #include "phi/isolate/channel.h"
 #include "phi/isolate/in_child.h"
+#include "phi/isolate/scheduling.h"
+#include "phi/isolate/stop.h"
 #include "phi/sim/memory.h"
 
 namespace phi::isolate {
@@ -27,6 +26,11 @@ namespace {
 constexpr std::size_t kLogBytes = 1 << 15;
 constexpr int kWaitMilliseconds = 20;
 constexpr double kLongRun = 100'000;
+// How long a step may sleep, in units of the CPU time that it may take: as a rule, in a deadlock
+// (which a signal's handler could still end), and once nobody will wait any longer.
+constexpr double kSleep = 20;
+constexpr double kSleepInDeadlock = 0.5;
+constexpr double kSleepAtStop = 5;
 
 template <class Result>
 Result checked(Result result, const char* action) {
@@ -51,21 +55,6 @@ bool drain(const base::Descriptor& pipe, std::string& into) {
     into.append(buffer.data(), static_cast<std::size_t>(count));
   }
   return true;
-}
-
-double cpu_seconds(pid_t pid) {
-  clockid_t clock{};
-  timespec time{};
-  if (clock_getcpuclockid(pid, &clock) == 0) clock_gettime(clock, &time);
-  return static_cast<double>(time.tv_sec) + static_cast<double>(time.tv_nsec) * 1e-9;
-}
-
-// Not if it is stopped, paused in a debugger, or waiting for a core or a disk: that is the
-// machine's doing.
-bool is_asleep(pid_t pid) {
-  std::string stat;
-  std::getline(std::ifstream(fmt::format("/proc/{}/stat", pid)), stat);
-  return stat.substr(stat.rfind(')') + 1).starts_with(" S");
 }
 
 void run_as_child(const std::function<void()>& work, const base::Descriptor& output) {
@@ -128,6 +117,9 @@ bool Child::poll() {
   } else if (hangs()) {
     kill();
     death_ = death_by_hang(remains());
+  } else if (last_step_ && (*last_step_ != heartbeats_ || !shared_->recorder.running() ||
+                            activity_of(process_->pid()) == Activity::kStopped)) {
+    kill();
   }
   return process_.has_value();
 }
@@ -144,6 +136,16 @@ void Child::kill() {
   if (!process_) return;
   process_.reset();
   read_pipes();
+}
+
+void Child::kill_after_step() {
+  if (!last_step_) last_step_ = shared_->recorder.heartbeats();
+}
+
+void Child::cut_short() {
+  is_cut_short_ = true;
+  poll();
+  kill();
 }
 
 void Child::request_stop() { shared_->stop_requested = true; }
@@ -180,7 +182,7 @@ bool Child::hangs() {
   const sim::FlightRecorder& recorder = shared_->recorder;
   if (std::exchange(heartbeats_, recorder.heartbeats()) != heartbeats_ || !recorder.running()) {
     cpu_at_heartbeat_ = cpu;
-    still_seconds_ = 0;
+    still_seconds_ = deadlocked_seconds_ = 0;
     mapped_in_step_ = 0;
     return false;
   }
@@ -189,9 +191,14 @@ bool Child::hangs() {
     // After a failed allocation the child unwinds, and looks as if its last step began with little.
     if (shared_->mapped_at_failure == 0) mapped_in_step_ = mapped;
   }
-  if (is_asleep(pid)) still_seconds_ += passed;
+  const Activity activity = activity_of(pid);
+  // To be stopped, or to wait for a core or a disk, is the machine's doing.
+  if (activity == Activity::kAsleep || activity == Activity::kDeadlocked) still_seconds_ += passed;
+  deadlocked_seconds_ = activity == Activity::kDeadlocked ? deadlocked_seconds_ + passed : 0;
   const double allowed = hang_seconds_ * (1 + static_cast<double>(recorder.count()) / kLongRun);
-  return cpu - cpu_at_heartbeat_ > allowed || still_seconds_ > 20 * hang_seconds_;
+  const double unit = std::min(hang_seconds_, kHangSeconds);
+  return cpu - cpu_at_heartbeat_ > allowed || deadlocked_seconds_ > kSleepInDeadlock * unit ||
+         still_seconds_ > (is_cut_short_ || should_stop() ? kSleepAtStop : kSleep) * unit;
 }
 
 }  // namespace phi::isolate

@@ -23,7 +23,8 @@
 namespace phi::isolate {
 
 // One step may take this much CPU time before it counts as a hang, or twenty times as long asleep.
-// It gets as much again for each 100,000 steps before it, since a property may read them all.
+// It gets as much again for each 100,000 steps before it, since a property may read them all. A
+// deadlock needs no such wait, and after should_stop() five times as long asleep is enough.
 inline constexpr double kHangSeconds = 1;
 
 // How much a child says that it has done.
@@ -60,6 +61,10 @@ class Child {
   void wait() const;
   // Kills the child, which is no Death, and takes its last messages.
   void kill();
+  // Has poll() do that once the step that it is in has returned. If that never does, it is a hang.
+  void kill_after_step();
+  // kill(), unless it has been in its step for long enough to be called hung.
+  void cut_short();
   // Makes stop_requested() true in the child, which may then end in its own time.
   void request_stop();
 
@@ -83,7 +88,11 @@ class Child {
   std::uint64_t heartbeats_ = 0;
   double cpu_at_heartbeat_ = 0;
   double still_seconds_ = 0;
+  double deadlocked_seconds_ = 0;
   double looked_at_ = 0;
+  // The heartbeats at kill_after_step().
+  std::optional<std::uint64_t> last_step_;
+  bool is_cut_short_ = false;
   std::uint64_t mapped_in_step_ = 0;
   std::optional<Exception> exception_;
   std::optional<Death> death_;

@@ -1,5 +1,6 @@
 #include <gtest/gtest.h>
 
+#include <algorithm>
 #include <atomic>
 #include <cstdlib>
 #include <stdexcept>
@@ -9,10 +10,26 @@
 
 #include "phi/isolate/checker.h"
 #include "phi/isolate/run.h"
+#include "phi/protocol.h"
 #include "phi/sim/toy_protocols.h"
 
 namespace phi::isolate {
 namespace {
+
+struct Hermit {
+  using Message = int;
+  using Output = int;
+  static void on_start(Context<Message, Output>& context) { context.output(0); }
+  static void on_message(ProcessId, int, Context<Message, Output>&) {}
+  int thoughts = 0;
+  PHI_FIELDS(thoughts)
+};
+Protocol<Hermit> hermits() {
+  return Protocol<Hermit>("hermits", "").symmetric().always("calm", "", [](const auto&) {
+    return true;
+  });
+}
+PHI_REGISTER(hermits);
 
 Death death_of(const std::function<void()>& work) { return Child(work).finish().value(); }
 
@@ -101,6 +118,17 @@ TEST(CheckIsolated, GivesWhatTheCheckerGives) {
     EXPECT_EQ(found.text, direct.find(found.violation.property)->counterexample.value().text);
     EXPECT_NE(sim::replay(found.trace).find(found.violation.property), nullptr);
   }
+}
+
+TEST(CheckIsolated, NamesOnlyTheDeclarationsThatItsSearchHasTrusted) {
+  const auto trusts_symmetry = [](bool reduce) {
+    const CheckResult checked =
+        check_isolated(sim::parse_setting("hermits"), {.reduce = reduce, .threads = 1});
+    EXPECT_EQ(std::ranges::count(checked.assumptions, "no node lies"), 1);
+    return std::ranges::count(checked.assumptions, "symmetric() is true") > 0;
+  };
+  EXPECT_TRUE(trusts_symmetry(true));
+  EXPECT_FALSE(trusts_symmetry(false));
 }
 
 TEST(CheckIsolated, AnAbortLeavesEveryVerdictUnknown) {

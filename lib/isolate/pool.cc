@@ -29,6 +29,15 @@ void Pool::wait() const {
   if (!children.empty()) Child::wait_for_any(children);
 }
 
+void Pool::kill_all_after_their_steps() {
+  for (Member& member : members_) member.child.kill_after_step();
+}
+
+void Pool::cut_all_short() {
+  for (Member& member : members_) member.child.cut_short();
+  poll();
+}
+
 void Pool::kill_all() {
   for (Member& member : members_) member.child.kill();
   poll();

@@ -10,7 +10,7 @@
 namespace phi::isolate {
 
 // Its owner decides what to start and when, in a loop of poll() and wait(). All callbacks run on
-// the owner's thread, within poll() or kill_all().
+// the owner's thread, within poll(), cut_all_short() or kill_all().
 class Pool {
  public:
   // Called once, after the child's last message. It may start another child.
@@ -23,6 +23,9 @@ class Pool {
   void poll();
   // Returns when a child has news, or after 20 ms.
   void wait() const;
+  // As Child::kill_after_step() and Child::cut_short().
+  void kill_all_after_their_steps();
+  void cut_all_short();
   void kill_all();
 
   std::size_t size() const { return members_.size(); }

@@ -31,6 +31,8 @@ using sim::Trace;
 
 // The trace is known to hang, so each attempt at a shorter one need not wait the full time.
 constexpr double kShrinkingHangSeconds = 0.03;
+// Long enough that a step which hung only once, for the machine's reasons, has returned by then.
+constexpr double kRepeatedHangSeconds = 0.1;
 // How long a shrinker that was asked to stop may take to send what it has.
 constexpr double kStoppingSeconds = 1;
 
@@ -86,11 +88,16 @@ void send_counterexamples(const Trace& trace, std::string_view property, sim::Ef
   if (offer(trace)) offer(sim::shrink(trace, property, effort));
 }
 
-void send_fatal_counterexamples(const Trace& trace, std::string_view property) {
+// With `has_hung`, the last step has been given its full time already.
+void send_fatal_counterexamples(const Trace& trace, std::string_view property,
+                                bool has_hung = false) {
   // That of the first death. A shorter run that dies for another shows another bug.
   std::optional<std::uint64_t> reason;
   const auto offer = [&](Trace shown) -> std::optional<Trace> {
-    const std::optional<Death> death = death_of([&] { replay_quietly(shown); });
+    const auto run = [&] { replay_quietly(shown); };
+    std::optional<Death> death;
+    if (has_hung && shown.steps == trace.steps) death = death_of(run, kRepeatedHangSeconds);
+    if (!death || death->steps != trace.steps) death = death_of(run);
     if (!death || death->violation.property != property) return std::nullopt;
     if (!reason) reason = sim::reason_of(death->violation);
     if (sim::reason_of(death->violation) != reason) return std::nullopt;
@@ -176,8 +183,10 @@ Trace regression_run(const Trace& trace) {
   }
 }
 
-std::optional<Counterexample> shrink_guarded(const Trace& trace, std::string_view property,
-                                             sim::Effort effort) {
+namespace {
+
+std::optional<Counterexample> shrink_in_child(const Trace& trace, std::string_view property,
+                                              sim::Effort effort, bool has_hung) {
   std::optional<Counterexample> latest;
   const Listener take = receive<Counterexample>([&](Counterexample shorter) {
     shorter.trace.setting = trace.setting;
@@ -186,7 +195,7 @@ std::optional<Counterexample> shrink_guarded(const Trace& trace, std::string_vie
   });
   const std::function<void()> shrink = [&] {
     heed_parent();
-    is_fatal(property) ? send_fatal_counterexamples(trace, property)
+    is_fatal(property) ? send_fatal_counterexamples(trace, property, has_hung)
                        : send_counterexamples(trace, property, effort);
   };
   Child child(trace.sanitized && is_fatal(property) ? in_worker(trace, property) : shrink, take);
@@ -200,6 +209,29 @@ std::optional<Counterexample> shrink_guarded(const Trace& trace, std::string_vie
   }
   child.finish();
   return latest;
+}
+
+}  // namespace
+
+std::optional<Counterexample> shrink_guarded(const Trace& trace, std::string_view property,
+                                             sim::Effort effort) {
+  return shrink_in_child(trace, property, effort, false);
+}
+
+std::optional<Counterexample> shrink_hang(const Trace& trace) {
+  return shrink_in_child(trace, sim::kHang, sim::Effort::kThorough, true);
+}
+
+std::vector<std::string> violated_by(const Counterexample& counterexample) {
+  std::vector<std::string> properties;
+  constexpr std::string_view kMark = "# Violates ";
+  for (std::string_view rest = counterexample.text; rest.starts_with('#');) {
+    const std::string_view line = rest.substr(0, rest.find('\n'));
+    rest.remove_prefix(std::min(line.size() + 1, rest.size()));
+    if (!line.starts_with(kMark)) continue;
+    properties.emplace_back(line.substr(kMark.size(), line.find(':') - kMark.size()));
+  }
+  return properties;
 }
 
 Counterexample shrink_or_keep(const Trace& trace, const sim::Violation& violation) {

@@ -7,10 +7,12 @@
 
 #include <atomic>
 #include <csignal>
+#include <future>
 #include <list>
 #include <new>
 #include <string>
 #include <system_error>
+#include <thread>
 #include <vector>
 
 #include "phi/isolate/checker.h"
@@ -146,6 +148,46 @@ TEST(Trouble, AStoppedChildIsNotHungThoughOneAsleepIs) {
     for (; asleep.poll(); asleep.wait()) ASSERT_TRUE(stopped.poll());
     EXPECT_EQ(asleep.death().value().violation.property, sim::kHang);
   }
+}
+
+TEST(Trouble, AChildThatWaitsForItsOwnBusyThreadIsNotAsleep) {
+  const auto work = [] {
+    enter_protocol_code();
+    const auto spin = [] {
+      while (!stop_requested()) std::this_thread::yield();
+    };
+    std::thread(spin).join();
+    leave_protocol_code();
+  };
+  // It may take any CPU time, and so only a deadlock could end it this soon.
+  Child busy(work, {}, 1e6);
+  Child deadlocked(
+      [] {
+        enter_protocol_code();
+        std::promise<void> never;
+        never.get_future().wait();
+      },
+      {}, 1e6);
+  for (; deadlocked.poll(); deadlocked.wait()) ASSERT_TRUE(busy.poll());
+  EXPECT_EQ(deadlocked.death().value().violation.property, sim::kHang);
+  busy.request_stop();
+  EXPECT_FALSE(busy.finish());
+}
+
+TEST(Trouble, AChildThatIsCutShortIsHungOnlyIfItHasSleptForLong) {
+  const auto sleep_for_ever = [] {
+    enter_protocol_code();
+    pause();
+  };
+  Child fresh(sleep_for_ever);
+  fresh.cut_short();
+  EXPECT_FALSE(fresh.death());
+
+  // The first has slept for half of what it may when the second is found hung.
+  Child stuck(sleep_for_ever, {}, 0.04);
+  for (Child timer(sleep_for_ever, {}, 0.02); timer.poll(); timer.wait()) stuck.poll();
+  stuck.cut_short();
+  EXPECT_EQ(stuck.death().value().violation.property, sim::kHang);
 }
 
 TEST(Trouble, AKilledCheckKeepsItsViolationsAndBlamesNobody) {

@@ -32,7 +32,7 @@ class Consensus {
   using Input = typename N::Input;
   using Output = typename N::Output;
 
-  // Attaches to the group, or founds it, and waits only with `ends_when_empty`. Each instance runs
+  // Attaches to the group, or founds it, and waits up to a second for the rest. Each instance runs
   // a `N(self, group, arguments...)`. In a slot that has had an owner before, it rejoins.
   template <class... Arguments>
   explicit Consensus(const Options& options, const Arguments&... arguments)

@@ -81,7 +81,9 @@ std::optional<File> File::open(const std::string& path) {
   }
   // A truncated file counts as a segment if the bytes that it has match.
   auto magic = kMagic;
-  if (pread(descriptor, magic.data(), magic.size(), 0) < 0) fail(path, "read the segment");
+  if (TEMP_FAILURE_RETRY(pread(descriptor, magic.data(), magic.size(), 0)) < 0) {
+    fail(path, "read the segment");
+  }
   if (magic != kMagic) throw Error(Error::Kind::kDamaged, path, "it is not a segment of phi");
   if ((status.st_mode & 077) != 0) {
     throw Error(Error::Kind::kNotPrivate, path, "others may open it, but a segment has mode 0600");
@@ -99,7 +101,7 @@ File File::create(const std::string& path, const Identity& identity) {
   if (const int code = reserve(descriptor, identity.segment_bytes())) {
     fail(path, "reserve " + std::to_string(identity.segment_bytes()) + " bytes", code);
   }
-  if (pwrite(descriptor, &identity, sizeof identity, 0) != sizeof identity) {
+  if (TEMP_FAILURE_RETRY(pwrite(descriptor, &identity, sizeof identity, 0)) != sizeof identity) {
     fail(path, "write the segment's header");
   }
   return file;
@@ -162,7 +164,7 @@ Identity File::identity() const {
     return Error(Error::Kind::kDamaged, path_, cause + kRemedy);
   };
   Identity identity;
-  const ssize_t got = pread(descriptor_, &identity, sizeof identity, 0);
+  const ssize_t got = TEMP_FAILURE_RETRY(pread(descriptor_, &identity, sizeof identity, 0));
   if (got < 0) fail(path_, "read the segment's header");
   if (identity.version != kVersion) {
     throw Error(Error::Kind::kWrongVersion, path_,

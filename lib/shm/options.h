@@ -28,10 +28,11 @@ struct Options {
   // For the coins. By default it comes from the operating system.
   std::optional<std::uint64_t> seed = {};
   std::string directory = kDefaultDirectory;
-  // Set this wherever a name is used again. The group then ends once nobody is attached, so a new
-  // run never gets what an old one decided. Its first members wait up to `grace` for the rest, and
-  // one that comes after they have all left gets Error::Kind::kEnded.
-  bool ends_when_empty = false;
+  // The group ends once nobody is attached, so a new run never gets what an old one decided. Its
+  // first members wait up to a second for the rest, and one that comes after they have all left
+  // gets Error::Kind::kEnded. Without this, a decision is kept for latecomers, and the name must
+  // never be used for another run.
+  bool ends_when_empty = true;
 };
 
 }  // namespace phi::shm

@@ -38,7 +38,7 @@ class Runner {
  public:
   using Output = typename N::Output;
 
-  // Attaches to the group, or founds it, and waits only with `ends_when_empty`. If the slot has
+  // Attaches to the group, or founds it, and waits up to a second for the rest. If the slot has
   // written before, or the group's first messages are gone, it rejoins.
   explicit Runner(const Options& options)
       : group_(detail::group_of(options)),

@@ -1,33 +1,23 @@
 #include "phi/shm/segment.h"
 
-#include <cxxabi.h>
 #include <unistd.h>
 
 #include <algorithm>
 #include <bit>
-#include <cstdlib>
 #include <stdexcept>
 #include <thread>
 #include <utility>
 #include <vector>
 
 #include "phi/core/text.h"
+#include "phi/host/node_type.h"
 #include "phi/host/record.h"
 
 namespace phi::shm::detail {
 namespace {
 
-std::string readable_name(const std::type_info& type) {
-  const std::unique_ptr<char, decltype(&std::free)> demangled(
-      abi::__cxa_demangle(type.name(), nullptr, nullptr, nullptr), &std::free);
-  std::string name = demangled ? demangled.get() : type.name();
-  constexpr std::string_view kString =
-      "std::__cxx11::basic_string<char, std::char_traits<char>, std::allocator<char> > ";
-  for (std::size_t at = 0; (at = name.find(kString)) != std::string::npos;) {
-    name.replace(at, kString.size(), "std::string");
-  }
-  return name;
-}
+// A member may stay away for good, so a long grace period must not hold the others up.
+constexpr std::chrono::nanoseconds kLongestGathering = std::chrono::seconds(1);
 
 void check_setting(const std::string& path, const Identity& found, const Identity& wanted) {
   const auto compare = [&](const std::string& what, std::uint64_t has, std::uint64_t asked) {
@@ -72,7 +62,7 @@ Identity identity_of(const Options& options, std::size_t faults, const std::type
   identity.faults = static_cast<std::uint16_t>(faults);
   identity.log_bytes = options.log_bytes;
   identity.protocol = host::checksum(std::string(node.name()) + '\0' + std::string(arguments));
-  readable_name(node).copy(identity.label.data(), identity.label.size() - 1);
+  host::readable_name(node).copy(identity.label.data(), identity.label.size() - 1);
   return identity;
 }
 
@@ -91,13 +81,19 @@ Segment Segment::attach(const Options& options, const Identity& identity) {
 // Members that are started together would otherwise often find that the others have already left.
 // They wait now and not as they leave, since whoever has seen the decision may start a new run.
 void Segment::gather(std::chrono::nanoseconds patience) const {
-  const Clock::time_point deadline = after(patience);
-  while (slots_used() < identity_.processes && !has_output() && Clock::now() < deadline) {
-    std::this_thread::sleep_for(std::chrono::microseconds(200));
-  }
-  if (header().follows_unfinished == 0 || slots_used() + identity_.faults >= identity_.processes) {
-    return;
-  }
+  const auto wait_until = [](const auto& done, std::chrono::nanoseconds longest) {
+    for (const Clock::time_point deadline = after(longest); !done() && Clock::now() < deadline;) {
+      std::this_thread::sleep_for(std::chrono::microseconds(200));
+    }
+    return done();
+  };
+  const std::chrono::nanoseconds for_all = std::min(patience, kLongestGathering);
+  wait_until([&] { return slots_used() == identity_.processes || has_output(); }, for_all);
+  const auto may_go_on = [&] {
+    return header().follows_unfinished == 0 ||
+           slots_used() + identity_.faults >= identity_.processes;
+  };
+  if (wait_until(may_go_on, patience - for_all)) return;
   throw Error(Error::Kind::kEnded, path(),
               "the group has ended without this member, and too few others have come to make a new "
               "one. If this is a new run, start its members again");

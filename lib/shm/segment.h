@@ -40,6 +40,8 @@ class Segment {
  public:
   // Finds the segment by its name, or creates it.
   static Segment attach(const Options& options, const Identity& identity);
+  // The same for a group that has no outputs to keep for latecomers, so none is waited for.
+  static Segment find_or_found(const Options& options, const Identity& identity);
   // For related processes, which can share a file that has no name.
   static Segment attach(const File& unnamed, ProcessId slot);
 
@@ -70,7 +72,6 @@ class Segment {
   std::span<Word> words(ProcessId p, std::size_t offset, std::size_t bytes) const {
     return {reinterpret_cast<Word*>(area(p) + kPageBytes + offset), bytes / sizeof(Word)};
   }
-  static Segment find_or_found(const Options& options, const Identity& identity);
   bool remove_if_ended(bool even_unfinished = false) const;
   std::size_t slots_used() const;
   bool has_output() const;

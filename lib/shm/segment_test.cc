@@ -51,7 +51,7 @@ TEST_F(SegmentTest, IsPrivateWhateverTheUmask) {
 }
 
 TEST_F(SegmentTest, HasTheDocumentedSize) {
-  const Options options{.name = "test", .directory = base_.directory};
+  const Options options{.name = "test", .grace = kNoWait, .directory = base_.directory};
   const Segment segment = attach(options);
   EXPECT_EQ(fs::file_size(path()), 4096 + 3 * (4096 + (1 << 20) + 3 * 87296));
 }

@@ -36,7 +36,9 @@ class InDirectory : public testing::Test {
   }
   std::string path() const { return base_.directory + "/phi." + base_.name; }
 
-  Options base_{.name = "test", .log_bytes = 4096, .grace = kForEver, .seed = 1};
+  // One thread makes all the members, so none is to wait for the rest.
+  Options base_{
+      .name = "test", .log_bytes = 4096, .grace = kForEver, .seed = 1, .ends_when_empty = false};
 };
 
 // Passes if `action` throws an Error of that kind, whose text has those words.

@@ -17,9 +17,9 @@ namespace phi::shm {
 // wait for its next life, until their writer needs the room. Failures throw Error.
 class Transport final : public phi::Transport {
  public:
-  // Attaches to the group, or founds it. It takes 1 to 64 `processes`.
+  // Attaches to the group, or founds it, and waits for nobody. It takes 1 to 64 `processes`.
   explicit Transport(const Options& options)
-      : Transport(detail::Segment::attach(options, identity(options)), options) {}
+      : Transport(detail::Segment::find_or_found(options, identity(options)), options) {}
   // These two are for `phi run`, whose segment has no name.
   Transport(detail::Segment segment, const Options& options);
   static detail::Identity identity(const Options& options);

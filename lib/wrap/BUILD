@@ -7,10 +7,12 @@ phi_library(
     name = "wrap",
     srcs = [
         "adapter.cc",
+        "chunks.cc",
         "heap.cc",
     ],
     hdrs = [
         "adapter.h",
+        "chunks.h",
         "heap.h",
     ],
     copts = NO_COVERAGE,

@@ -1,8 +1,11 @@
 #include "phi/wrap/adapter.h"
 
+#include <bit>
+#include <cerrno>
 #include <cstdint>
 #include <cstdio>
 #include <cstdlib>
+#include <cstring>
 
 #include "phi/base/random.h"
 #include "phi/wrap/heap.h"
@@ -28,6 +31,16 @@ Libc& libc_for(const char* function) {
   return *libc_in_use;
 }
 
+// Too much for any heap if it overflows.
+std::size_t product(std::size_t count, std::size_t bytes) {
+  return bytes != 0 && count > SIZE_MAX / bytes ? SIZE_MAX : count * bytes;
+}
+
+char* copy_of(const char* text, std::size_t length, const char* function) {
+  void* const copy = libc_for(function).heap.allocate(length + 1, 1, 0);
+  return copy == nullptr ? nullptr : static_cast<char*>(std::memcpy(copy, text, length));
+}
+
 }  // namespace
 
 void DeleteLibc::operator()(Libc* libc) const { delete libc; }
@@ -45,23 +58,51 @@ void abort_outside_enter(const char* function) {
 
 }  // namespace phi::wrap::detail
 
+using phi::wrap::detail::copy_of;
 using phi::wrap::detail::libc_for;
 using phi::wrap::detail::libc_in_use;
+using phi::wrap::detail::product;
 
 void* phi_malloc(std::size_t bytes) noexcept { return libc_for("phi_malloc").heap.allocate(bytes); }
 
 void* phi_calloc(std::size_t count, std::size_t bytes) noexcept {
-  phi::wrap::Heap& heap = libc_for("phi_calloc").heap;
-  return bytes != 0 && count > SIZE_MAX / bytes ? nullptr : heap.allocate(count * bytes);
+  return libc_for("phi_calloc").heap.allocate(product(count, bytes), 1, 0);
 }
 
 void* phi_realloc(void* block, std::size_t bytes) noexcept {
   return libc_for("phi_realloc").heap.reallocate(block, bytes);
 }
 
+void* phi_reallocarray(void* block, std::size_t count, std::size_t bytes) noexcept {
+  return libc_for("phi_reallocarray").heap.reallocate(block, product(count, bytes));
+}
+
+void* phi_aligned_alloc(std::size_t alignment, std::size_t bytes) noexcept {
+  phi::wrap::Heap& heap = libc_for("phi_aligned_alloc").heap;
+  return std::has_single_bit(alignment) ? heap.allocate(bytes, alignment) : nullptr;
+}
+
+int phi_posix_memalign(void** block, std::size_t alignment, std::size_t bytes) noexcept {
+  phi::wrap::Heap& heap = libc_for("phi_posix_memalign").heap;
+  if (!std::has_single_bit(alignment) || alignment < sizeof(void*)) return EINVAL;
+  void* const aligned = heap.allocate(bytes, alignment);
+  if (aligned == nullptr) return ENOMEM;
+  *block = aligned;
+  return 0;
+}
+
+char* phi_strdup(const char* text) noexcept {
+  return copy_of(text, std::strlen(text), "phi_strdup");
+}
+
+char* phi_strndup(const char* text, std::size_t most) noexcept {
+  return copy_of(text, strnlen(text, most), "phi_strndup");
+}
+
 // A node's destructor may free what it has, and the heap that goes next takes care of that.
 void phi_free(void* block) noexcept {
-  if (libc_in_use != nullptr) libc_in_use->heap.free(block);
+  libc_in_use != nullptr ? libc_in_use->heap.free(block)
+                         : phi::wrap::Heap::free_unless_a_nodes(block);
 }
 
 int phi_rand() noexcept {

@@ -10,12 +10,18 @@
 #include "phi/core/process.h"
 
 // These stand in for the C library's functions, and serve the node that has been entered. Its
-// memory is zeroed, and goes with the node. Its random numbers depend only on its process and on
-// the last seed. Outside enter(), phi_free does nothing and the others abort.
+// memory is poisoned when new and when freed, and goes with the node. Its random numbers depend
+// only on its process and on the last seed. Outside enter(), phi_free frees only blocks of the C
+// library, and the others abort.
 extern "C" {
 void* phi_malloc(std::size_t bytes) noexcept;
 void* phi_calloc(std::size_t count, std::size_t bytes) noexcept;
 void* phi_realloc(void* block, std::size_t bytes) noexcept;
+void* phi_reallocarray(void* block, std::size_t count, std::size_t bytes) noexcept;
+void* phi_aligned_alloc(std::size_t alignment, std::size_t bytes) noexcept;
+int phi_posix_memalign(void** block, std::size_t alignment, std::size_t bytes) noexcept;
+char* phi_strdup(const char* text) noexcept;
+char* phi_strndup(const char* text, std::size_t most) noexcept;
 void phi_free(void* block) noexcept;
 int phi_rand() noexcept;
 void phi_srand(unsigned seed) noexcept;

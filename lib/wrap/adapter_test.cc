@@ -1,13 +1,16 @@
 #include "phi/wrap/adapter.h"
 
 #include <gtest/gtest.h>
+#include <malloc.h>
 
 #include <algorithm>
+#include <cerrno>
 #include <cstdint>
 #include <cstring>
 #include <functional>
 #include <latch>
 #include <stdexcept>
+#include <string>
 #include <thread>
 #include <type_traits>
 #include <vector>
@@ -17,6 +20,14 @@
 
 namespace phi::wrap {
 namespace {
+
+#if defined(__SANITIZE_ADDRESS__)
+constexpr bool kHasSanitizer = true;
+#elif defined(__clang__)
+constexpr bool kHasSanitizer = __has_feature(address_sanitizer);
+#else
+constexpr bool kHasSanitizer = false;
+#endif
 
 class Host : public Adapter<Host> {
  public:
@@ -112,16 +123,74 @@ TEST(Rand, GivesTheSameNumbersInEveryRelease) {
   EXPECT_EQ(Host().draw(), (std::vector{1945521233, 1618752060, 1095799554, 1805394640}));
 }
 
-TEST(Heap, BlocksAreZeroedAlignedAndApart) {
+TEST(Heap, BlocksArePoisonedAlignedAndApart) {
   Host().run([] {
     for (const std::size_t bytes : {0U, 1U, 17U, 4000U, 100000U, 3U, 5000000U, 16U}) {
       char* const block = static_cast<char*>(phi_malloc(bytes));
       ASSERT_NE(block, nullptr);
       EXPECT_EQ(reinterpret_cast<std::uintptr_t>(block) % alignof(std::max_align_t), 0U);
-      EXPECT_EQ(std::count(block, block + bytes, 0), bytes);
+      EXPECT_EQ(std::count(block, block + bytes, '\xCD'), bytes);
+      char* const zeroed = static_cast<char*>(phi_calloc(bytes, 1));
+      EXPECT_EQ(std::count(zeroed, zeroed + bytes, 0), bytes);
       std::memset(block, 0xff, bytes);
       if (bytes % 2 == 1) phi_free(block);
     }
+  });
+}
+
+TEST(Heap, AFreedBlockIsPoisonedAndStaysSo) {
+  if (kHasSanitizer) GTEST_SKIP() << "the sanitizer reports such a read";
+  Host().run([] {
+    auto* const block = static_cast<std::uint32_t*>(phi_calloc(1, 4));
+    auto* const moved = static_cast<std::uint32_t*>(phi_realloc(block, 8));
+    EXPECT_EQ(moved[0], 0);
+    EXPECT_EQ(moved[1], 0xCDCDCDCD);
+    phi_free(moved);
+    phi_calloc(1, 4);
+    phi_calloc(1, 8);
+    EXPECT_EQ(*block, 0xDDDDDDDD);
+    EXPECT_EQ(*moved, 0xDDDDDDDD);
+  });
+}
+
+TEST(Heap, AbortsOnABlockThatItCannotFree) {
+  Host other(1);
+  void* theirs = nullptr;
+  other.run([&] { theirs = phi_malloc(1); });
+  Host().run([&] {
+    char* const block = static_cast<char*>(phi_malloc(64));
+    EXPECT_DEATH(phi_free(block + 1), "phi_free: this is not the start of a block");
+    EXPECT_DEATH(phi_free(block + 32), "phi_free: this is not the start of a block");
+    EXPECT_DEATH(phi_free(theirs), "phi_free: the block is of another node");
+    phi_free(block);
+    phi_malloc(64);
+    EXPECT_DEATH(phi_free(block), "double.free");
+    EXPECT_DEATH(phi_realloc(block, 1), "double.free");
+  });
+}
+
+TEST(Heap, AlignsAsItIsAsked) {
+  Host().run([] {
+    for (std::size_t alignment = sizeof(void*); alignment <= 4 << 20; alignment *= 2) {
+      void* second = nullptr;
+      ASSERT_EQ(phi_posix_memalign(&second, alignment, 24), 0);
+      for (void* block : {phi_aligned_alloc(alignment, alignment), second}) {
+        EXPECT_EQ(reinterpret_cast<std::uintptr_t>(block) % alignment, 0U);
+        phi_free(block);
+      }
+    }
+    void* none = nullptr;
+    EXPECT_EQ(phi_posix_memalign(&none, 24, 1), EINVAL);
+    EXPECT_EQ(phi_posix_memalign(&none, 64, SIZE_MAX), ENOMEM);
+    EXPECT_EQ(phi_aligned_alloc(24, 24), nullptr);
+  });
+}
+
+TEST(Heap, CopiesStrings) {
+  Host().run([] {
+    EXPECT_STREQ(phi_strdup("abc"), "abc");
+    EXPECT_STREQ(phi_strndup("abc", 2), "ab");
+    EXPECT_STREQ(phi_strndup("abc", 9), "abc");
   });
 }
 
@@ -139,6 +208,7 @@ TEST(Heap, RefusesWhatCannotFit) {
   Host().run([] {
     EXPECT_EQ(phi_malloc(SIZE_MAX - 1), nullptr);
     EXPECT_EQ(phi_calloc(SIZE_MAX / 2 + 2, 2), nullptr);
+    EXPECT_EQ(phi_reallocarray(nullptr, SIZE_MAX / 2 + 2, 2), nullptr);
     EXPECT_NE(phi_calloc(3, 0), nullptr);
   });
 }
@@ -159,6 +229,23 @@ TEST(Heap, ADestructorMayFree) {
   host.run([&] { block = std::memcpy(phi_malloc(4), "abc", 4); });
   phi_free(block);
   EXPECT_STREQ(static_cast<char*>(block), "abc");
+}
+
+TEST(Heap, NothingLeaksFromOneRunToTheNext) {
+  const auto run = [] {
+    void* own = nullptr;
+    char* foreign = nullptr;
+    Host().run([&] {
+      own = phi_malloc(10'000);
+      foreign = strdup(std::string(10'000, 'x').c_str());
+    });
+    phi_free(own);
+    phi_free(foreign);
+  };
+  run();
+  const std::size_t before = mallinfo2().uordblks;
+  for (int i = 0; i < 100; ++i) run();
+  EXPECT_LT(mallinfo2().uordblks, before + 10'000);
 }
 
 }  // namespace

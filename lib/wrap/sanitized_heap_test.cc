@@ -19,12 +19,26 @@ TEST(SanitizedHeap, ShowsOverflowsAndUsesAfterFree) {
   std::memcpy(block, "five", 5);
   char* const moved = static_cast<char*>(heap.reallocate(block, 9));
   EXPECT_STREQ(moved, "five");
-  EXPECT_EQ(moved[8], 0);
+  EXPECT_EQ(moved[8], '\xCD');
   EXPECT_TRUE(is_poisoned(block));
 
   heap.free(moved);
   EXPECT_TRUE(is_poisoned(moved));
   EXPECT_DEATH(heap.free(moved), "double-free");
+}
+
+TEST(SanitizedHeap, OutsideANodeOnlyTheCLibrarysBlocksAreFreed) {
+  char* own = nullptr;
+  {
+    Heap heap;
+    own = static_cast<char*>(heap.allocate(5));
+    Heap::free_unless_a_nodes(own);
+    EXPECT_FALSE(is_poisoned(own));
+  }
+  Heap::free_unless_a_nodes(own);
+  char* const foreign = strdup("five");
+  Heap::free_unless_a_nodes(foreign);
+  EXPECT_TRUE(is_poisoned(foreign));
 }
 
 TEST(SanitizedHeap, FreesWhatIsLeft) {

@@ -17,7 +17,6 @@ isolate::CheckResult search_all_runs(const Setting& setting) {
   options.max_timers = plan().max_timers;
   // Bazel counts a test as one core.
   options.threads = 1;
-  // A hang is left to the test's timeout.
   return isolate::check_isolated(setting, options);
 }
 
@@ -51,7 +50,7 @@ void expect_of_check(Case of, const Setting& setting) {
       std::erase(of.known, name);
     }
   }
-  for (const std::string& warning : checked.result.warnings) fmt::print("Warning: {}.\n", warning);
+  fmt::print("{}", reservations_text(checked.assumptions, checked.result.warnings));
   // The checker shows one run for each property, so it may pass over a known cause.
   std::erase_if(of.known, [&](const std::string& word) {
     const auto has_it = [&](const sim::Counterexample& shown) {

@@ -35,6 +35,7 @@ replays() {
 for kind in libfuzzer rapidcheck exhaustive; do
   expect 1 "${made}_${kind}_test"
   says 'OK \] .*option_fault_none'
+  says '^Assumes: .*; no node lies'
   says '^ASSERTION FAILED: agreement$'
   says '^agreement is known to be violated, but that was not found'
   says '<failure message=".*ASSERTION FAILED: agreement' "$xml"

@@ -132,7 +132,7 @@ void expect_of_search(const Case& of, const Setting& setting, fuzz::SearchOption
     }
     return;
   }
-  for (const std::string& warning : result.warnings) fmt::print("Warning: {}.\n", warning);
+  fmt::print("{}", reservations_text(result.assumptions, result.warnings));
 
   // What is rare gets more runs, so that the test does not depend on a lucky seed.
   Findings found = result.findings;

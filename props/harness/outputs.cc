@@ -40,4 +40,11 @@ std::string keep_trace(const Setting& setting, std::string_view property, const 
   return command;
 }
 
+std::string reservations_text(const std::vector<std::string>& assumptions,
+                              const std::vector<std::string>& warnings) {
+  std::string text = "Assumes: " + base::join(assumptions, "; ") + ".\n";
+  for (const std::string& warning : warnings) text += "Warning: " + warning + ".\n";
+  return text;
+}
+
 }  // namespace phi::harness

@@ -4,6 +4,7 @@
 #include <cstdint>
 #include <string>
 #include <string_view>
+#include <vector>
 
 #include "phi/model/setting.h"
 
@@ -24,5 +25,9 @@ OutputFile output_file(const Setting& setting, std::string_view property, const 
 // which is also the file's last line.
 std::string keep_trace(const Setting& setting, std::string_view property, const std::string& text,
                        std::string_view phi_command);
+
+// The lines that go with a pass: what it assumes, and each warning.
+std::string reservations_text(const std::vector<std::string>& assumptions,
+                              const std::vector<std::string>& warnings);
 
 }  // namespace phi::harness

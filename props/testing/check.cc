@@ -16,8 +16,6 @@ namespace phi::testing::detail {
 namespace {
 
 constexpr std::uint64_t kStatesOfATest = 2'000'000;
-// Far longer than the search takes to move on from one state.
-constexpr double kStalledSeconds = 20;
 constexpr std::uint64_t kRunsToFindADeath = 100'000;
 
 // The checker keeps no run at hand, so fuzzing looks for one that dies as it did.
@@ -43,7 +41,7 @@ std::string check_scope(const Setting& setting, const phi::check::Options& optio
 Verdict check_verdict(const Setting& setting, const phi::check::Options& options,
                       std::size_t threads) {
   using Of = phi::check::Verdict;
-  const isolate::CheckResult checked = isolate::check_isolated(setting, options, kStalledSeconds);
+  const isolate::CheckResult checked = isolate::check_isolated(setting, options);
   const phi::check::Result& result = checked.result;
   Verdict verdict{result.complete() && !checked.death && !result.properties.empty(),
                   fmt::format("{}: {}, {} states\n", sim::label(setting),
@@ -57,7 +55,7 @@ Verdict check_verdict(const Setting& setting, const phi::check::Options& options
     verdict.text += fmt::format("  {}: {}{}\n", property.name, phi::check::verdict_name(of),
                                 of == Of::kHolds || of == Of::kNeverReached ? scope : "");
   }
-  for (const std::string& warning : result.warnings) verdict.text += "Warning: " + warning + ".\n";
+  verdict.text += harness::reservations_text(checked.assumptions, result.warnings);
   for (const sim::Counterexample& found : checked.counterexamples) {
     verdict.text += finding_text(found, threads);
   }

@@ -28,7 +28,7 @@ Verdict fuzz_verdict(const Setting& setting, const phi::fuzz::SearchOptions& opt
   for (const std::string& property : result.never_reached) {
     verdict.text += fmt::format("NEVER REACHED {}: it should be true sometimes\n", property);
   }
-  for (const std::string& warning : result.warnings) verdict.text += "Warning: " + warning + ".\n";
+  verdict.text += harness::reservations_text(result.assumptions, result.warnings);
   return verdict;
 }
 

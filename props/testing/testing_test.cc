@@ -51,6 +51,10 @@ class Testing : public ::testing::Test {
 TEST_F(Testing, ASuccessSaysWhatItIsWorth) {
   EXPECT_TRUE(passes(fuzz(talker(), "--runs 300"), "in 300 runs with seed 1, which is no proof"));
   EXPECT_TRUE(passes(check(talker()), "  sum: holds\n"));
+  for (const AssertionResult& result : {fuzz(talker(), "--runs 1"), check(talker())}) {
+    EXPECT_TRUE(passes(result, "\nAssumes: "));
+    EXPECT_TRUE(passes(result, "; no node lies"));
+  }
   EXPECT_TRUE(passes(check(talker(), "--faults 1 --max-crashes 0"),
                      "sum: holds within the bounds crashes=0"));
 }

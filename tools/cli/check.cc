@@ -89,7 +89,13 @@ class Check : public Command {
     clear_progress();
     say_search(setting, title, report);
     say_verdicts(report);
-    if (!report["warnings"].empty()) say();
+    const Json& verdicts = report["properties"];
+    const auto has = [&](const char* verdict) {
+      return std::find(verdicts.begin(), verdicts.end(), verdict) != verdicts.end();
+    };
+    const bool passes = has("holds") || (report["complete"] == true && report["findings"].empty());
+    if (passes || !report["warnings"].empty()) say();
+    if (passes) say_assumptions(report["assumes"]);
     for (const Json& warning : report["warnings"]) {
       say(paint(Color::kYellow, "Warning") + ": " + warning.get<std::string>() + ".");
     }
@@ -98,9 +104,7 @@ class Check : public Command {
     if (wants_json()) print_json(report);
     if (!report["findings"].empty()) return kViolated;
     if (report["stopped_by"] == "killed") return kBadInput;
-    const Json& verdicts = report["properties"];
-    const bool doubt = std::find(verdicts.begin(), verdicts.end(), "unknown") != verdicts.end();
-    return doubt || report["complete"] == false ? kInconclusive : kNothingViolated;
+    return has("unknown") || report["complete"] == false ? kInconclusive : kNothingViolated;
   }
 
  private:

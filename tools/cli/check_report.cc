@@ -11,8 +11,6 @@
 namespace phi::cli {
 namespace {
 
-// Far longer than the search takes to move on from one state.
-constexpr double kStillSeconds = 20;
 // How long fuzzing may look for a run that dies as the search did.
 constexpr double kHuntSeconds = 20;
 
@@ -48,6 +46,7 @@ Json to_report(const Setting& setting, const check::Options& options,
       {"setting", sim::to_flags(setting)},
       {"complete", result.complete()},
       {"proved", result.proved() && options.max_crashes >= setting.faults},
+      {"assumes", checked.assumptions},
       {"warnings", result.warnings},
       {"states", result.states},
       {"properties", Json::object()},
@@ -83,7 +82,7 @@ Json to_report(const Setting& setting, const check::Options& options,
 }  // namespace
 
 Json check_report(const Setting& setting, const check::Options& options) {
-  const isolate::CheckResult checked = isolate::check_isolated(setting, options, kStillSeconds);
+  const isolate::CheckResult checked = isolate::check_isolated(setting, options);
   Json report = to_report(setting, options, checked);
   if (!checked.death) return report;
   if (checked.death->blame == isolate::Death::Blame::kOutside) {

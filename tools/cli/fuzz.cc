@@ -106,21 +106,16 @@ class Fuzz : public Command {
 
   void summarize(const std::string& title, const Setting& setting,
                  const fuzz::SearchResult& result) const {
-    std::vector<std::string> not_found;
-    for (const sim::Property& property : setting.spec->properties) {
-      const bool judged =
-          options_.properties.empty() || std::ranges::count(options_.properties, property.name) > 0;
-      if (!judged || property.kind == sim::Property::Kind::kSometimes) continue;
-      if (result.find(property.name) == nullptr) not_found.push_back(property.name);
-    }
     say(fmt::format("{}: {} in {:.1f} s, {} a second.", title, count_of(result.runs, "run"),
                     result.seconds, with_commas(runs_a_second(result))));
     // A search that its first finding has cut short says little about the other properties.
     const bool cut_short = options_.first && !result.findings.empty();
-    if (!not_found.empty() && !cut_short) {
+    const bool lists_not_found = !result.not_found.empty() && !cut_short;
+    if (lists_not_found) {
       say(fmt::format("{} in {}, which is no proof: {}", paint(Color::kGreen, "Not found"),
-                      count_of(result.runs, "run"), base::join(not_found)));
+                      count_of(result.runs, "run"), base::join(result.not_found)));
     }
+    if (result.findings.empty() || lists_not_found) say_assumptions(result.assumptions);
     for (const std::string& warning : result.warnings) {
       say(fmt::format("{}: {}.", paint(Color::kYellow, "Warning"), warning));
     }
@@ -133,7 +128,8 @@ class Fuzz : public Command {
                 {"states", result.states},
                 {"seconds", result.seconds},
                 {"findings", findings_},
-                {"not_found", not_found},
+                {"not_found", result.not_found},
+                {"assumes", result.assumptions},
                 {"never_reached", result.never_reached},
                 {"warnings", result.warnings}});
   }

@@ -4,6 +4,7 @@
 
 #include <algorithm>
 #include <chrono>
+#include <set>
 #include <stdexcept>
 
 #include "phi/base/words.h"
@@ -13,6 +14,7 @@
 #include "tools/cli/command.h"
 #include "tools/console/findings.h"
 #include "tools/console/output.h"
+#include "tools/run/assumptions.h"
 
 namespace phi::cli {
 namespace {
@@ -75,6 +77,7 @@ class Run : public Command {
           "instance {} violated {}, but its trace does not: the protocol is not deterministic",
           finding.instance, finding.property));
     }
+    for (const sim::Violation& each : outcome.violations) in_traces_.insert(each.property);
     const bool is_fatal =
         !trace.setting.spec->find_property(finding.property) && finding.property != sim::kException;
     const auto file =
@@ -118,8 +121,8 @@ class Run : public Command {
     return warnings;
   }
 
-  static void summarize(const std::string& title, const Setting& setting,
-                        const run::Summary& summary) {
+  void summarize(const std::string& title, const Setting& setting,
+                 const run::Summary& summary) const {
     const double rate = static_cast<double>(summary.instances) / std::max(summary.seconds, 1e-6);
     say(fmt::format(
         "{}: {}{} in {:.1f} s{}{}.", title, summary.interrupted ? "interrupted after " : "",
@@ -138,15 +141,20 @@ class Run : public Command {
     std::vector<std::string> not_found;
     for (const sim::Property& property : setting.spec->properties) {
       if (property.kind == sim::Property::Kind::kSometimes) continue;
-      if (!summary.violated.contains(property.name)) not_found.push_back(property.name);
+      if (summary.violated.contains(property.name) || in_traces_.contains(property.name)) continue;
+      not_found.push_back(property.name);
     }
     for (const auto& [property, instances] : summary.violated) {
       say(fmt::format("{} in {}: {}", paint(Color::kRed, "Violated"),
                       count_of(instances, "instance"), property));
     }
-    if (not_found.empty()) return;
-    say(fmt::format("{} in {}, which is no proof: {}", paint(Color::kGreen, "Not found"),
-                    count_of(summary.instances, "instance"), base::join(not_found)));
+    if (!not_found.empty()) {
+      say(fmt::format("{} in {}, which is no proof: {}", paint(Color::kGreen, "Not found"),
+                      count_of(summary.instances, "instance"), base::join(not_found)));
+    }
+    if (!not_found.empty() || summary.violated.empty()) {
+      say_assumptions(run::assumptions(setting, summary));
+    }
   }
 
   void print_summary(const Setting& setting, const run::Summary& summary,
@@ -174,6 +182,7 @@ class Run : public Command {
                 {"seconds", summary.seconds},
                 {"violated", violated},
                 {"findings", findings_},
+                {"assumes", run::assumptions(setting, summary)},
                 {"warnings", warnings}});
   }
 
@@ -184,6 +193,8 @@ class Run : public Command {
   bool cross_check_ = false;
   std::filesystem::path out_ = "out";
   Json findings_ = Json::array();
+  // All that the written traces violate.
+  std::set<std::string> in_traces_;
 };
 
 PHI_COMMAND(Run, "run", "Run a protocol in real processes over shared memory, and kill some");

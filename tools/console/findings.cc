@@ -39,4 +39,8 @@ std::string replay_command(const std::filesystem::path& file) {
                      base::shell_word(name.starts_with('-') ? "./" + name : name));
 }
 
+void say_assumptions(const std::vector<std::string>& assumptions) {
+  say("Assumes: " + base::join(assumptions, "; ") + ".");
+}
+
 }  // namespace phi::cli

@@ -1,9 +1,10 @@
-// Keeping and showing a violation, the same way in every command.
+// Keeping and showing a violation, or the lack of one, the same way in every command.
 #pragma once
 
 #include <filesystem>
 #include <string>
 #include <string_view>
+#include <vector>
 
 #include "phi/model/setting.h"
 
@@ -19,5 +20,8 @@ std::filesystem::path save_trace(const std::filesystem::path& folder, const Sett
 
 // "phi replay FILE", as the user can type it.
 std::string replay_command(const std::filesystem::path& file);
+
+// The line that goes with each pass.
+void say_assumptions(const std::vector<std::string>& assumptions);
 
 }  // namespace phi::cli

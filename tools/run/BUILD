@@ -55,7 +55,10 @@ phi_library(
 phi_test(
     name = "run_test",
     timeout = "moderate",
-    srcs = glob(["**/*_test.cc"]),
+    srcs = glob([
+        "*_test.cc",
+        "consensus/*_test.cc",
+    ]),
     deps = [
         ":consensus",
         ":run",

@@ -12,11 +12,13 @@
 #include "phi/base/hash.h"
 #include "phi/core/codec.h"
 #include "phi/core/effects.h"
+#include "phi/host/clock.h"
 #include "phi/sim/step.h"
 
 namespace phi::run {
 
-using Clock = std::chrono::steady_clock;
+// That of the members' hosts, so that the time of an event says what its node's clock read.
+using Clock = host::BootClock;
 
 // A start, a request or a call that a member is to take.
 struct Order {

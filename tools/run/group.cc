@@ -57,13 +57,13 @@ HostOptions RealGroup::options_of(ProcessId p) const {
   return options;
 }
 
-void RealGroup::start(ProcessId p, int input, std::uint32_t written) {
+void RealGroup::start(ProcessId p, Clock::time_point zero, int input, std::uint32_t written) {
   ++lives_;
   Desk& desk = desks_[p];
   desk.begun = desk.finished = desk.committed = desk.copied.load();
   desk.idle = false;
   desk.heap = 0;
-  const Life life{setting_, options_of(p), input, written, desk.orders};
+  const Life life{setting_, options_of(p), zero, input, written, desk.orders};
   Member& member = members_[p];
   member.horizon = Clock::now();
   member.process.emplace(
@@ -142,10 +142,9 @@ void RealGroup::examine_remains(ProcessId p, Death& death) {
                                  ->head;
   std::uint64_t stored = desk.stored;
   if (traits.restarts) {
-    HostOptions options = options_of(p);
-    options.syncs = false;
-    const host::StateFile state(options, p, setting_.processes);
-    stored = state.exists() ? base::hash_bytes(state.durable()) : 0;
+    const HostOptions options = options_of(p);
+    const std::optional<std::string> durable = host::StateFile::read_durable(options.folder);
+    stored = durable ? base::hash_bytes(*durable) : 0;
     if (traits.has_disk) death.remains.files = host::RealFiles::read_all(options);
   }
   const bool sent = desk.head.exchange(head) != head;

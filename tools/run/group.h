@@ -41,7 +41,7 @@ class RealGroup {
   ~RealGroup();
 
   // Of one that is not up, and whose Death has been read. It has written so many messages before.
-  void start(ProcessId p, int input, std::uint32_t written);
+  void start(ProcessId p, Clock::time_point zero, int input, std::uint32_t written);
   void give(const Order& order);
   // It is killed that long into its next event, or by kill_doomed() if that comes first.
   void doom(ProcessId p, std::chrono::nanoseconds delay) { desks_[p].doom = delay.count(); }

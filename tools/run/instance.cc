@@ -52,7 +52,7 @@ class Instance {
     for (std::size_t i = 0; i < setting_.processes; ++i) inputs_.push_back(draw_input());
     group_.emplace(
         setting_,
-        HostOptions{series.folder, series.tick, series.options.syncs, series.random.next(), epoch_},
+        HostOptions{series.folder, series.tick, series.options.syncs, series.random.next()},
         series.options.directory);
   }
 
@@ -105,7 +105,7 @@ class Instance {
   }
 
   void start(ProcessId p) {
-    group_->start(p, inputs_[p], simulator_.process(p).written());
+    group_->start(p, epoch_, inputs_[p], simulator_.process(p).written());
     starting_.insert(p);
   }
 
@@ -158,9 +158,9 @@ class Instance {
     if (ordered_ == p) ordered_.reset();
     if (!simulator_.traits().restarts) return;
     // Often it is back before anybody has missed it.
-    const std::uint64_t ticks = series_.random.one_in(2) ? 1 : 2 * simulator_.timers().longest();
-    restart_at_[p] = Clock::now() + series_.random.below(static_cast<std::int64_t>(ticks) * 1024) *
-                                        series_.tick / 1024;
+    const std::uint64_t ticks = series_.random.one_in(2) ? 1 : 2 * std::uint64_t{simulator_.timers().longest()};
+    restart_at_[p] =
+        Clock::now() + host::span_of(ticks, series_.tick) / 1024 * series_.random.below(1024);
     down_.insert(p);
   }
 
@@ -195,7 +195,7 @@ class Instance {
     const bool owes_progress = simulator_.monitor().awaits_progress();
     if (owes_progress && simulator_.quiet() && simulator_.shows_progress()) return End::kFinished;
     if (!done_since_) done_since_ = now;
-    if (now - *done_since_ < static_cast<std::int64_t>(2 * simulator_.patience()) * series_.tick) {
+    if (now - *done_since_ < host::span_of(2 * std::uint64_t{simulator_.patience()}, series_.tick)) {
       return std::nullopt;
     }
     return owes_progress && !simulator_.shows_progress() ? End::kTooSlow : End::kFinished;

@@ -37,7 +37,7 @@ class Recorder final : public host::AnyNode, public Transport {
         // To overtake a slow member would lose messages, which the setting may not allow.
         transport_(std::move(segment), {.grace = std::chrono::nanoseconds::max()}),
         node_(life.setting.spec->make_hosted(life.setting, self())),
-        loop_(*this, *this, life.options) {
+        loop_(*this, *this, life.options, life.zero) {
     loop_.start(
         [&] { record(sim::Step::start(self(), life.input), [&] { node_->start(life.input); }); });
   }
@@ -46,7 +46,7 @@ class Recorder final : public host::AnyNode, public Transport {
     const std::int64_t first_heap = heap_in_use();
     for (std::uint64_t round = 1;; ++round) {
       if (desk_.orders != orders_) obey();
-      loop_.poll(Clock::time_point::max());
+      loop_.poll(host::Clock::time_point::max());
       node_->clear_all();
       if (round % 256 == 0) desk_.heap = heap_in_use() - first_heap;
     }
@@ -55,6 +55,7 @@ class Recorder final : public host::AnyNode, public Transport {
   EffectList& effects() override { return node_->effects(); }
   bool restarts() const override { return node_->restarts(); }
   bool has_disk() const override { return node_->has_disk(); }
+  std::string type() const override { return node_->type(); }
   void restart(std::string_view durable) override {
     record(sim::Step::restart(self()), [&] { node_->restart(durable); });
   }
@@ -101,7 +102,7 @@ class Recorder final : public host::AnyNode, public Transport {
     supervisor_.notify();
     return flushed;
   }
-  void wait(Clock::time_point deadline) override {
+  void wait(host::Clock::time_point deadline) override {
     desk_.idle = true;
     supervisor_.notify();
     transport_.wait(deadline);

@@ -15,6 +15,8 @@ namespace phi::run {
 struct Life {
   const Setting& setting;
   HostOptions options;
+  // When its clock was 0.
+  Clock::time_point zero;
   int input = 0;
   // How many messages the earlier lives have written.
   std::uint32_t written = 0;

@@ -32,7 +32,7 @@ std::uint32_t Workload::requests_left() const {
 }
 
 std::chrono::nanoseconds Workload::timeout() const {
-  return static_cast<std::int64_t>(8 + 2 * simulator_.timers().longest()) * tick_;
+  return host::span_of(8 + 2 * std::uint64_t{simulator_.timers().longest()}, tick_);
 }
 
 bool Workload::is_open(std::uint32_t client) const {

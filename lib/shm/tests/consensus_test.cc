@@ -4,6 +4,7 @@
 
 #include <array>
 #include <future>
+#include <latch>
 #include <optional>
 #include <string>
 
@@ -47,23 +48,29 @@ TEST_F(ConsensusTest, AMemberThatComesAfterTheOthersHaveLeftLearnsTheDecision) {
 
 class EndsWhenEmptyTest : public ConsensusTest {
  protected:
-  EndsWhenEmptyTest() { base_.ends_when_empty = true; }
+  EndsWhenEmptyTest() { base_.ends_when_empty = Options().ends_when_empty; }
 
   void let_two_decide_and_leave() const {
     Member one(slot(0, kNoWait));
     Member other(slot(1, kNoWait));
     EXPECT_EQ(agree(one, other), R"(("a0", "b0", ⊥))");
   }
-  std::future<std::string> propose_apart(const std::string& wish) const {
-    return std::async(std::launch::async,
-                      [=, this] { return to_text(Member(base_).propose(wish), 3); });
+  // It stays until all that `came` counts have come, however late their threads are.
+  std::future<std::string> propose_apart(const std::string& wish, std::latch& came) const {
+    return std::async(std::launch::async, [wish, &came, this] {
+      Member member(base_);
+      came.arrive_and_wait();
+      return to_text(member.propose(wish), 3);
+    });
   }
 };
 
 TEST_F(EndsWhenEmptyTest, ANewRunNeverGetsTheOldDecision) {
   for (int run = 0; run < 20; ++run) {
     let_two_decide_and_leave();
-    std::array decisions = {propose_apart("new"), propose_apart("new"), propose_apart("new")};
+    std::latch came(3);
+    std::array decisions = {propose_apart("new", came), propose_apart("new", came),
+                            propose_apart("new", came)};
     const std::string first = decisions[0].get();
     EXPECT_EQ(first.find("a0"), std::string::npos);
     EXPECT_EQ(decisions[1].get(), first);
@@ -83,7 +90,13 @@ TEST_F(EndsWhenEmptyTest, ARunningGroupTakesALatecomerAtOnce) {
   Member one(slot(0, kNoWait));
   Member other(slot(1, kNoWait));
   const std::string decision = agree(one, other);
-  EXPECT_EQ(propose_apart("late").get(), decision);
+  EXPECT_EQ(to_text(Member(base_).propose("late"), 3), decision);
+}
+
+TEST_F(EndsWhenEmptyTest, AMemberThatStaysAwayHoldsNobodyUpForALongGracePeriod) {
+  Member one(slot(0, kNoWait));
+  Member other(slot(1, kForEver));
+  EXPECT_EQ(agree(one, other), R"(("a0", "b0", ⊥))");
 }
 
 TEST_F(ConsensusTest, AMinorityDecidesNothing) {
