@@ -29,6 +29,7 @@ std::vector<Bound> bounds_reached(unsigned bounds_hit, const Options& options) {
   add(kTimeBound, {"time", options.max_time});
   add(kTimeStepBound, {"time-step", options.time_step});
   add(kOffsetBound, {"clocks-ahead", 1});
+  add(kPaceBound, {"pace-changes", 0});
   add(kUnsyncedBound, {"unsynced", sim::Writeback::kFates});
   add(kTornBytesBound, {"torn-bytes", sim::Writeback::kFirstParts - 1});
   for (const auto& [name, bit] : kBoundsOfBudgets) add(bit, {name, kBoundOfUnlimited});

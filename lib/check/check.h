@@ -103,7 +103,8 @@ struct Bound {
   std::uint32_t most = 0;
 };
 
-enum class Limit : std::uint8_t { kNone, kStates, kSeconds, kMemory, kInterrupted };
+// kViolations: a large search ends once every property has its witness.
+enum class Limit : std::uint8_t { kNone, kStates, kSeconds, kMemory, kInterrupted, kViolations };
 
 // For each process, its last output as JSON.
 using Outcome = std::vector<std::optional<std::string>>;

@@ -178,7 +178,6 @@ class CrossCheck {
   const Options& options_;
   Result& result_;
 };
-};
 
 }  // namespace
 

@@ -28,6 +28,8 @@ constexpr std::size_t kDiveStates = 16;
 // Small searches stay breadth first, which gives short witnesses.
 constexpr std::size_t kDiveFrom = 4096;
 constexpr std::size_t kDiveSupersteps = 32;
+// Once every property has its witness, only an exception is left to find. That is worth so many.
+constexpr std::uint64_t kStatesForAnException = 200'000;
 
 class Explorer {
  public:
@@ -147,8 +149,17 @@ class Explorer {
     for (const auto& [property, id] : found_) {
       if (!result_.found.contains(property)) result_.found[property] = path_to(id);
     }
+    if (states_ > kStatesForAnException && has_all_witnesses()) {
+      stop_.request_stop(Limit::kViolations);
+    }
     over_ = waiting_ == 0 || stop_.limit() != Limit::kNone;
     if (over_) finished_.notify_one();
+  }
+
+  bool has_all_witnesses() const {
+    const sim::PropertyMask judged = config_.properties & ~sim::property_bit(sim::kExceptionIndex);
+    const sim::PropertyMask to_hold = judged & ~config_.spec->mask(sim::Property::Kind::kSometimes);
+    return to_hold != 0 && (open_ & judged) == 0 && !config_.options.outcomes;
   }
 
   void expand_some(std::uint32_t self) {

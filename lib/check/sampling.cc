@@ -124,7 +124,8 @@ class Sampler {
     if (acts || step.kind == Step::Kind::kRestart) {
       compare_results(
           step, base::mix(cause, static_cast<std::uint64_t>(process.effects().now.value_or(0))));
-    } else if (step.kind == Step::Kind::kWriteback || step.kind == Step::Kind::kCorrupt) {
+    } else if (step.kind == Step::Kind::kWriteback || step.kind == Step::Kind::kCorrupt ||
+               step.kind == Step::Kind::kUnshown) {
       compare_results(step, cause);
     }
     // A message that waits may bring others with it that do not.
@@ -152,6 +153,8 @@ class Sampler {
     } else {
       encode(step.kind == Step::Kind::kRequest ? run_.spent().requests : step.number, bytes);
     }
+    if (step.kind == Step::Kind::kRestart) encode(run_.unshown(step.process), bytes);
+    if (step.kind == Step::Kind::kUnshown) encode(run_.crashed().contains(step.process), bytes);
     if (step.kind == Step::Kind::kCall) encode(run_.spent().calls, bytes);
     if (step.kind == Step::Kind::kRetry) {
       const CallId id = run_.clients().find(step.client(), step.of_client());

@@ -23,16 +23,17 @@ enum BoundBit : std::uint16_t {
   kTimeStepBound = 1 << 3,
   kUnsyncedBound = 1 << 4,
   kTornBytesBound = 1 << 5,
-  kSyncsBound = 1 << 13,
-  kOffsetBound = 1 << 14,
+  kSyncsBound = 1 << 6,
+  kOffsetBound = 1 << 7,
+  kPaceBound = 1 << 8,
   // These stand in for unlimited budgets.
-  kDuplicatesBound = 1 << 6,
-  kRestartsBound = 1 << 7,
-  kRequestsBound = 1 << 8,
-  kCallsBound = 1 << 9,
-  kRetriesBound = 1 << 10,
-  kDiskErrorsBound = 1 << 11,
-  kCorruptionsBound = 1 << 12,
+  kDuplicatesBound = 1 << 9,
+  kRestartsBound = 1 << 10,
+  kRequestsBound = 1 << 11,
+  kCallsBound = 1 << 12,
+  kRetriesBound = 1 << 13,
+  kDiskErrorsBound = 1 << 14,
+  kCorruptionsBound = 1 << 15,
 };
 
 // What a space reports about one state.

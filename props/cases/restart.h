@@ -57,6 +57,7 @@ inline phi::Protocol<Teller> teller() {
               {"log-then-broadcast", "log-then-send-each", "send-then-mark"})
       .defaults([](phi::Setting& setting) { setting.budgets.restarts = 1; })
       .shared_memory()
+      .prompt_outputs()
       .eventually("all-hear", "if p1 is up, all who are up have heard",
                   [](const phi::World<Teller>& world) {
                     if (world.crashed().contains(phi::ProcessId(0))) return true;

@@ -29,7 +29,10 @@ phi_test(
 phi_test(
     name = "monotonic_test",
     size = "medium",
-    srcs = ["monotonic_test.cc"],
+    srcs = [
+        "drifter.h",
+        "monotonic_test.cc",
+    ],
     copts = ["-O1"],
     deps = [
         "//lib:protocol",
@@ -52,10 +55,35 @@ phi_test(
         "//lib:protocol",
         "//lib/base",
         "//lib/check",
+        "//lib/model",
         "//lib/phi",
         "//lib/sim:simulator",
         "//lib/trace",
         "//tools/third_party:fmt",
+    ],
+)
+
+phi_test(
+    name = "reference_test",
+    size = "medium",
+    srcs = [
+        "census.h",
+        "device_node.h",
+        "drifter.h",
+        "random_protocol.h",
+        "reference.cc",
+        "reference.h",
+        "reference_test.cc",
+    ],
+    copts = ["-O1"],
+    deps = [
+        "//lib:protocol",
+        "//lib/base",
+        "//lib/check",
+        "//lib/model",
+        "//lib/phi",
+        "//lib/sim:simulator",
+        "//lib/trace",
     ],
 )
 

@@ -37,9 +37,6 @@ class Census {
   // What has been seen since the last call.
   GlobalStates take() { return std::exchange(seen_, {}); }
 
-  std::uint64_t avoided = 0;
-
- private:
   static std::uint64_t digest(const sim::GlobalState& now) {
     std::uint64_t sum = now.requests;
     for (const ProcessId p : ProcessSet::all(now.processes.size())) {
@@ -64,6 +61,9 @@ class Census {
     return sum;
   }
 
+  std::uint64_t avoided = 0;
+
+ private:
   std::mutex mutex_;
   GlobalStates seen_;
 };

@@ -22,7 +22,8 @@ class DeviceNode {
   DeviceNode(ProcessId self, const Setting& setting)
       : seed_(base::mix(static_cast<std::uint64_t>(setting.number("seed")), self)),
         processes_(setting.processes),
-        uses_clock_(setting.spec->uses_clock()) {}
+        uses_clock_(setting.spec->uses_clock()),
+        acts_left_(setting.number("acts")) {}
 
   void on_start(Context& context) { act(0, context); }
   void on_restart(Context& context) { act(base::hash_bytes(context.disk().read("log")), context); }
@@ -39,10 +40,12 @@ class DeviceNode {
     act(400U + static_cast<unsigned>(operation), context);
   }
 
-  PHI_FIELDS(mood_, caller_)
+  PHI_FIELDS(mood_, caller_, acts_left_)
 
  private:
   void act(std::uint64_t event, Context& context) {
+    if (acts_left_ == 0) return;
+    --acts_left_;
     const auto now = static_cast<std::uint64_t>(uses_clock_ ? context.now() : 0);
     base::Random random(base::mix(base::mix(seed_, event), 4 * now + mood_));
     Disk& disk = context.disk();
@@ -80,6 +83,8 @@ class DeviceNode {
   std::uint64_t seed_;
   std::size_t processes_;
   bool uses_clock_;
+  // In this life.
+  int acts_left_;
   std::uint8_t mood_ = 1;
   std::optional<CallId> caller_;
 };

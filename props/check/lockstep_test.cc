@@ -279,6 +279,7 @@ sim::Spec spec_of() {
     protocol.operation("one", [](int) { return 1; }).operation("own", [](int call) {
       return call;
     });
+    protocol.option("acts", "the events that a node acts on", 1000, 0, 1000);
   }
   return protocol.option("seed", "which protocol", 0, 0, 1000).many_outputs().spec();
 }

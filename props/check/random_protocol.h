@@ -40,6 +40,7 @@ class RandomNode {
   }
 
   PHI_FIELDS(mood_, written_, outputs_, flipping_, last_)
+  PHI_IGNORED(halted_)
 
  protected:
   enum Cause : std::uint8_t { kStart = 10, kCoin = 20, kTimer = 30, kRequest = 40, kRestart = 50 };

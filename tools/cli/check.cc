@@ -36,9 +36,14 @@ std::string bound_text(const Setting& setting, const std::string& name, std::uin
   if (name == "time") return fmt::format("{} ticks in all (--max-time)", most);
   if (name == "time-step")
     return fmt::format("time in steps of {} (--time-step)", count_of(most, "tick"));
+  if (name == "syncs")
+    return fmt::format("{} a process that lead to another (--max-writes)", count_of(most, "sync"));
+  if (name == "clocks-ahead") return "one clock ahead of the others, by two amounts";
+  if (name == "pace-changes") return "each clock keeps one pace";
   if (name == "unsynced")
-    return fmt::format("one fate for all but the last {} unsynced changes", most - 1);
-  if (name == "torn-bytes") return fmt::format("writes torn within {} bytes or in half", most);
+    return fmt::format("one fate for all but the last {} unsynced changes and one more", most - 1);
+  if (name == "torn-bytes")
+    return fmt::format("writes torn within {} bytes, in half or at a sector", most);
   if (name == "crashes") return fmt::format("{} down at once (--max-crashes)", most);
   if (setting.options.contains(name)) return fmt::format("{}={}", name, most);
   return fmt::format("{} of {} a run (--option {}=N)", most, name, name);
@@ -121,6 +126,7 @@ class Check : public Command {
     const std::string stop = report["stopped_by"].is_null() ? "" : report["stopped_by"];
     std::string end = stop.empty() ? "complete" : "stopped at the limit of " + stop;
     if (stop == "interrupt" || stop == sim::kNondeterministic) end = "broken off";
+    if (stop == "violations") end = "ended with a witness for each property";
     say(fmt::format("{}: {}, {} in {:.2f} s and {} MB.", title,
                     paint(stop.empty() ? Color::kBold : Color::kYellow, end), states,
                     report["seconds"].get<double>(),

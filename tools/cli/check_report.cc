@@ -41,7 +41,7 @@ Json finding_json(const sim::Counterexample& found) {
 Json to_report(const Setting& setting, const check::Options& options,
                const isolate::CheckResult& checked) {
   const check::Result& result = checked.result;
-  constexpr std::array<const char*, 5> kLimits = {"", "states", "seconds", "memory", "interrupt"};
+  constexpr std::array kLimits = {"", "states", "seconds", "memory", "interrupt", "violations"};
   Json report = {
       {"setting", sim::to_flags(setting)},
       {"complete", result.complete()},

@@ -74,7 +74,7 @@ std::vector<std::string> search_exhaustively(Result& result, const SurveyOptions
         fmt::format("searching every run of {}: {} states", sim::label(setting), progress.states));
     return !isolate::should_stop();
   };
-  const auto [checked, counterexamples, kilobytes, death] =
+  const auto [checked, counterexamples, assumptions, kilobytes, death] =
       isolate::check_isolated(setting, check_options);
   if (death) fail_with_death(setting, *death);
   result.states = checked.states;

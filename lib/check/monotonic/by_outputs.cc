@@ -6,6 +6,7 @@
 #include <bit>
 #include <map>
 #include <stdexcept>
+#include <tuple>
 #include <utility>
 #include <vector>
 
@@ -103,7 +104,7 @@ LivePermits permits_with(const std::map<Inputs, Permits>& permits, const Inputs&
     if (const auto found = permits.find(earlier); found != permits.end()) found->second.list(live);
     if (late == 0) break;
   }
-  std::ranges::stable_sort(live, {}, &Permit::output);
+  std::ranges::sort(live, {}, [](const Permit* one) { return std::tie(one->output, one->after); });
   return live;
 }
 

@@ -14,6 +14,11 @@ bool is_running(const Expansion& now, ProcessId p) {
   return now.active.contains(p) && now.node(p).started;
 }
 
+bool is_at_outset(const Expansion& now) {
+  return now.clocks && now.clocks->time() == 0 &&
+         std::ranges::none_of(now.all, [&](ProcessId p) { return now.node(p).started; });
+}
+
 // Of the handler of a sync, which has taken one off the list.
 bool asks_for_more(const NodeState& before, const NodeState& after) {
   return after.process->disk()->syncs() >= before.process->disk()->syncs() ||
@@ -109,8 +114,12 @@ void add_waits(Expansion& now, ProcessId p) {
   if (room <= step) add(room - 1);
 }
 
+// Each change of pace multiplies the states. Where a clock cannot gain a whole tick in all the time
+// that the search has, it keeps the pace that it begins with.
 void add_drifts(Expansion& now, ProcessId p) {
-  if (!now.clocks || now.setting.budgets.drift == 0) return;
+  const std::uint32_t drift = now.setting.budgets.drift;
+  if (!now.clocks || drift == 0) return;
+  if (drift * now.space.options.max_time < 100 && !is_at_outset(now)) return now.report(kPaceBound);
   for (const Clocks::Pace pace : {Clocks::Pace::kTrue, Clocks::Pace::kSlow, Clocks::Pace::kFast}) {
     if (pace == now.clocks->pace(p)) continue;
     now.change_clocks(now.add({Step::Kind::kDrift, p, {}, static_cast<std::uint32_t>(pace)}),
@@ -121,10 +130,8 @@ void add_drifts(Expansion& now, ProcessId p) {
 // An offset can as well come first, so it is tried only there: for one clock, by a step of time and
 // by more than all the time that the search has.
 void add_offsets(Expansion& now, ProcessId p) {
-  if (!now.clocks || now.setting.budgets.max_offset == 0 || now.clocks->time() > 0) return;
-  for (const ProcessId q : now.all) {
-    if (now.node(q).started || now.clocks->read(q) > 0) return;
-  }
+  if (!now.clocks || now.setting.budgets.max_offset == 0 || !is_at_outset(now)) return;
+  if (std::ranges::any_of(now.all, [&](ProcessId q) { return now.clocks->read(q) > 0; })) return;
   now.report(kOffsetBound);
   const std::uint32_t most = std::min(now.setting.budgets.max_offset, kMostTicks / 2);
   for (const std::uint32_t wanted : {now.space.options.time_step, now.space.options.max_time + 1}) {

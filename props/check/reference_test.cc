@@ -1,0 +1,366 @@
+// Holds each search to the naive one, on random protocols and with the cross-check off. Every
+// situation that the naive search reaches must be shown to each kind of property, so a violation is
+// found however deep it lies. The other way round needs no test: a witness is replayed.
+//
+// Each repetition takes new seeds, so `--gtest_repeat=N` is a longer run.
+#include "props/check/reference.h"
+
+#include <gtest/gtest.h>
+
+#include <algorithm>
+#include <array>
+#include <cstdint>
+#include <map>
+#include <mutex>
+#include <set>
+#include <stdexcept>
+#include <string>
+#include <thread>
+#include <vector>
+
+#include "phi/base/hash.h"
+#include "phi/check/check.h"
+#include "phi/protocol.h"
+#include "props/check/census.h"
+#include "props/check/device_node.h"
+#include "props/check/drifter.h"
+#include "props/check/random_protocol.h"
+
+namespace phi::props {
+namespace {
+
+using check::Verdict;
+using Kind = sim::Property::Kind;
+using Options = std::map<std::string, std::string>;
+
+constexpr int kLastSeed = 1'000'000'000;
+constexpr std::size_t kNaiveStates = 1500;
+constexpr std::uint64_t kSearchedStates = 150'000;
+
+std::vector<unsigned> next_seeds(unsigned count) {
+  static std::map<const testing::TestInfo*, unsigned> next;
+  std::vector<unsigned> seeds(count);
+  for (unsigned& seed : seeds) seed = next[testing::UnitTest::GetInstance()->current_test_info()]++;
+  return seeds;
+}
+
+bool used(const check::Result& result, const std::string& reduction) {
+  return std::ranges::count(result.reductions, reduction) > 0;
+}
+
+template <class Node>
+Protocol<Node> random_protocol() {
+  Protocol<Node> protocol("random", "it does things at random");
+  protocol.option("seed", "which protocol", 0, 0, kLastSeed).many_outputs();
+  return protocol;
+}
+
+// All that it names is 0, but for `count` of them that it draws.
+Options draw_faults(const std::vector<std::string>& budgets, int count, base::Random& random) {
+  Options options;
+  for (const std::string& budget : budgets) options[budget] = "0";
+  for (; count > 0; --count) options[budgets[random.below(budgets.size())]] = "1";
+  return options;
+}
+
+// One property of each kind, which notes the situations that it is shown and objects to one.
+class Watchers {
+ public:
+  Watchers(sim::Spec& spec, bool see_nodes) {
+    for (const Kind kind : kKinds) {
+      const auto holds = [=, this](const sim::GlobalState& now) {
+        const std::uint64_t situation = see_nodes ? with_nodes(now) : Census::digest(now);
+        const std::scoped_lock lock(mutex_);
+        // A search has threads of its own. On this one it samples runs, which would fill its gaps.
+        (std::this_thread::get_id() == owner_ ? simulated_ : searched_)[kind].insert(situation);
+        return (std::pair(kind, situation) == forbidden_) == (kind == Kind::kSometimes);
+      };
+      spec.add(sim::Property{name_of(kind), "", kind, holds});
+    }
+  }
+
+  // False if the search is too large to compare.
+  bool compare(const Setting& setting, check::Options options) {
+    options.max_states = kSearchedStates;
+    options.threads = 1;
+    searched_.clear();
+    result = search_alone(setting, options);
+    if (!result.complete()) return false;
+    simulated_.clear();
+    search_naively(setting, kNaiveStates, [&](const sim::Simulator& run) {
+      return run.clocks().time() <= options.max_time && run.ahead().size() <= 1;
+    });
+    for (const Kind kind : kKinds) {
+      const Situations& real = simulated_[kind == Kind::kEventually ? kind : Kind::kAtEnd];
+      EXPECT_TRUE(std::ranges::includes(searched_[kind], real)) << name_of(kind) << " misses some";
+    }
+    expect_verdict(setting, options);
+    return true;
+  }
+
+  check::Result result;
+
+ private:
+  using Situations = std::set<std::uint64_t>;
+  static constexpr std::array kKinds = {Kind::kAlways, Kind::kAtEnd, Kind::kEventually,
+                                        Kind::kSometimes};
+
+  static std::string name_of(Kind kind) { return "kind-" + std::to_string(static_cast<int>(kind)); }
+
+  static std::uint64_t with_nodes(const sim::GlobalState& now) {
+    std::string bytes = to_bytes(Census::digest(now));
+    for (const sim::AnyProcess* process : now.processes) {
+      process->encode_state(bytes);
+      process->encode_replies(bytes);
+    }
+    return base::hash_bytes(bytes);
+  }
+
+  // What a property objects to must also come out as the verdict.
+  void expect_verdict(const Setting& setting, const check::Options& options) {
+    const Kind kind = kKinds[static_cast<std::size_t>(setting.number("seed")) % kKinds.size()];
+    const Situations& real = simulated_[kind == Kind::kEventually ? kind : Kind::kAtEnd];
+    if (real.empty()) return;
+    forbidden_ = {kind, *real.begin()};
+    EXPECT_EQ(search_alone(setting, options).find(name_of(kind))->verdict,
+              kind == Kind::kSometimes ? Verdict::kReached : Verdict::kViolated);
+    forbidden_ = {};
+  }
+
+  std::mutex mutex_;
+  std::thread::id owner_ = std::this_thread::get_id();
+  std::map<Kind, Situations> simulated_;
+  std::map<Kind, Situations> searched_;
+  std::pair<Kind, std::uint64_t> forbidden_;
+};
+
+// `vary` adds to the protocol's own options, and may change the declarations.
+template <class Vary>
+void compare_all(sim::Spec spec, unsigned count, const std::string& reduction, Vary vary,
+                 const check::Options& options = {}) {
+  Watchers watchers(spec, !spec.traits.judged_by_effects);
+  unsigned compared = 0;
+  for (const unsigned seed : next_seeds(count)) {
+    base::Random random(seed);
+    sim::SettingRequest request{"random", 2, random.below(2U), {}};
+    spec.traits.shared_memory = random.one_in(4);
+    spec.traits.prompt_outputs = random.one_in(4);
+    spec.traits.stores_before_sending = random.one_in(4);
+    vary(spec, request, random);
+    request.options["seed"] = std::to_string(seed);
+    const Setting setting = sim::resolve(spec, request);
+    SCOPED_TRACE(sim::to_flags(setting));
+    if (!watchers.compare(setting, options)) continue;
+    if (reduction.empty() || used(watchers.result, reduction)) ++compared;
+  }
+  EXPECT_GE(compared, count / 4);
+}
+
+TEST(Reference, ThePlainSearchWithTimersCoinsAndFaultsOfTheNetwork) {
+  compare_all(random_protocol<BusyNode>().spec(), 48, "",
+              [](sim::Spec&, sim::SettingRequest& request, base::Random& random) {
+                request.options = draw_faults({"duplicates", "reorderings", "losses", "cuts",
+                                               "restarts", "requests", "spares"},
+                                              2, random);
+                if (random.one_in(2)) request.options["restarts"] = "1";
+                if (random.one_in(3)) request.options["timing"] = "synchronous";
+              },
+              {.max_timers = 8});
+}
+
+TEST(Reference, ThePlainSearchWithClientsDisksAndClocks) {
+  const auto vary = [](sim::Spec& spec, sim::SettingRequest& request, base::Random& random) {
+    spec.longest_wait = random.one_in(2) ? 0 : 2;
+    request.processes = 1 + random.below(2U);
+    request.faults = 0;
+    std::vector<std::string> budgets = {"duplicates", "calls",       "retries",
+                                        "restarts",   "disk-errors", "corruptions"};
+    if (spec.uses_clock()) budgets.insert(budgets.end(), {"pauses", "max-offset", "drift"});
+    Options& options = request.options = draw_faults(budgets, 3, random);
+    if (options.contains("drift") && options["drift"] == "1") options["drift"] = "50";
+    if (random.one_in(2)) options["restarts"] = "1";
+    if (random.one_in(4)) options["file-system"] = "ordered";
+    options["clients"] = "1";
+    options["acts"] = request.processes == 1 ? "2" : "1";
+  };
+  auto protocol = random_protocol<DeviceNode>();
+  protocol.operation("own", [](int call) { return call; }).option("acts", "in a life", 1, 0, 9);
+  compare_all(protocol.spec(), 48, "", vary,
+              {.max_writes = 16, .max_timers = 8, .max_time = 2, .time_step = 1});
+}
+
+void vary_group(sim::Spec& spec, sim::SettingRequest& request, base::Random& random) {
+  request.processes = 2 + random.below(2U);
+  spec.highest_input = request.processes == 2 ? 1 : 0;
+  request.options["duplicates"] = random.one_in(2) ? "0" : "unlimited";
+}
+
+template <class Node>
+sim::Spec symmetric_spec() {
+  return random_protocol<Node>().judged_by_effects().symmetric().spec();
+}
+
+TEST(Reference, ThePlainSearchWithSymmetry) {
+  compare_all(symmetric_spec<RandomNode>(), 24, "symmetry",
+              [](sim::Spec& spec, sim::SettingRequest& request, base::Random& random) {
+                vary_group(spec, request, random);
+                request.options[random.one_in(2) ? "losses" : "cuts"] = "1";
+                request.options["duplicates"] = "0";
+              });
+}
+
+void vary_reduced(sim::Spec& spec, sim::SettingRequest& request, base::Random& random) {
+  vary_group(spec, request, random);
+  spec.traits.shared_memory = true;
+}
+
+TEST(Reference, TheReducedSearch) {
+  compare_all(symmetric_spec<RandomNode>(), 48, "silent-steps", vary_reduced);
+}
+
+TEST(Reference, TheReducedSearchOfNodesThatOrderTheirMessages) {
+  compare_all(symmetric_spec<OrderingNode>(), 32, "message-order", vary_reduced);
+}
+
+// Its list leaves out a member of its base class, on which all that it does depends.
+struct ForgetfulNode : RandomNode {
+  using RandomNode::RandomNode;
+  PHI_FIELDS(written_, outputs_, flipping_, last_)
+};
+
+TEST(Reference, NoSearchTakesTwoStatesForOneThatItsListCannotTellApart) {
+  sim::Spec spec = random_protocol<ForgetfulNode>().spec();
+  Watchers watchers(spec, false);
+  for (const unsigned seed : next_seeds(32)) {
+    const Options options = {{"seed", std::to_string(seed)}, {"duplicates", "1"}};
+    try {
+      watchers.compare(sim::resolve(spec, {"random", 2, 0, options}), {});
+    } catch (const std::invalid_argument& refusal) {
+      EXPECT_NE(std::string(refusal.what()).find("which the list leaves out"), std::string::npos);
+    }
+  }
+}
+
+// Each of its events asks for one more, so it never comes to rest.
+class RestlessNode {
+ public:
+  using Message = int;
+  using Output = int;
+  using Context = phi::Context<Message, Output>;
+
+  RestlessNode(ProcessId /*self*/, const Setting& setting)
+      : seed_(static_cast<std::uint64_t>(setting.number("seed"))) {}
+
+  void on_start(Context& context) { go_on(0, context); }
+  void on_restart(Context& context) { go_on(0, context); }
+  void on_message(ProcessId /*from*/, int /*message*/, Context& context) { go_on(1, context); }
+  void on_timer(std::size_t /*timer*/, Context& context) { go_on(2, context); }
+  void on_coin(std::size_t /*side*/, Context& context) { go_on(3, context); }
+  void on_sync(int /*token*/, bool /*ok*/, Context& context) { go_on(4, context); }
+
+  PHI_FIELDS(mood_)
+
+ private:
+  void go_on(std::uint64_t event, Context& context) {
+    base::Random random(base::mix(base::mix(seed_, mood_), event));
+    mood_ = random.below<std::uint8_t>(2);
+    const unsigned next = random.below(4U);
+    if (next == 0) context.send(context.self(), 0);
+    if (next == 1) context.set_timer(0);
+    if (next == 2) context.flip_coin(2);
+    if (next == 3) context.disk().sync_directory(0);
+  }
+
+  std::uint64_t seed_;
+  std::uint8_t mood_ = 0;
+};
+
+TEST(Reference, NoSearchSaysThatAnEndlessRunGetsWhereNoRunDoes) {
+  const auto never = [](const World<RestlessNode>&) { return false; };
+  const sim::Spec spec = random_protocol<RestlessNode>().eventually("never", "", never).spec();
+  for (const unsigned seed : next_seeds(64)) {
+    const Options options = {{"seed", std::to_string(seed)}, {"duplicates", "0"},
+                             {"restarts", "0"},              {"disk-errors", "0"},
+                             {"patience", "2"}};
+    const check::Result result = search_alone(sim::resolve(spec, {"random", 1, 0, options}));
+    EXPECT_NE(result.find("never")->verdict, Verdict::kHolds) << seed;
+  }
+}
+
+// What a property of by_outputs() can object to, in the outputs of a Drifter.
+struct Sights {
+  static constexpr int kFleeting = Drifter::kValues - 1;
+  // Longer rows than this are tried only at random.
+  static constexpr std::size_t kRow = 3;
+
+  void note(const World<Drifter>& world) {
+    unsigned of_all = 0;
+    for (const ProcessId p : world.all()) {
+      unsigned earlier = 0;
+      std::vector<int> row = {static_cast<int>(p)};
+      for (const int output : world.outputs(p)) {
+        sets[{static_cast<int>(p), output}].insert(earlier);
+        if (output != kFleeting) earlier |= 1U << output;
+        row.push_back(output);
+        if (row.size() <= 1 + kRow) rows.insert(row);
+      }
+      of_all |= earlier << (Drifter::kValues * p);
+    }
+    sets[{-1, -1}].insert(of_all);
+  }
+
+  // For a process and an output, those that came before it there. For -1, all those that last.
+  std::map<std::pair<int, int>, std::set<unsigned>> sets;
+  // A process, and then its first outputs. Only a falsely declared property reads these.
+  std::set<std::vector<int>> rows;
+};
+
+TEST(Reference, TheMonotonicSearch) {
+  Sights simulated;
+  Sights searched;
+  auto protocol = random_protocol<Drifter>();
+  protocol.bound("max-epoch", "", &Drifter::epoch)
+      .fleeting_outputs([](int output) { return output == Sights::kFleeting; });
+  const sim::Spec bare = protocol.spec();
+  const sim::Spec declared = protocol.obsolete(&Drifter::obsolete).opaque_requests().spec();
+  const std::vector<std::string> restarts = {"0", "1", "2", "unlimited"};
+  for (const unsigned seed : next_seeds(96)) {
+    base::Random random(seed);
+    sim::Spec spec = random.one_in(3) ? bare : declared;
+    const auto holds = [&](const sim::GlobalState& now) {
+      (now.outputs_only ? searched : simulated).note(World<Drifter>(now));
+      return true;
+    };
+    spec.add(sim::Property{"watches", "", Kind::kAtEnd, holds, false, true});
+    const bool is_large = random.one_in(4);
+    const Setting setting = sim::resolve(spec, {"random",
+                                                is_large ? 3 : 2,
+                                                0,
+                                                {{"seed", std::to_string(seed)},
+                                                 {"max-epoch", is_large ? "1" : "2"},
+                                                 {"restarts", restarts[random.below(4U)]},
+                                                 {"requests", std::to_string(random.below(3U))}}});
+    SCOPED_TRACE(sim::to_flags(setting));
+    simulated = searched = {};
+    const check::Result result =
+        search_alone(setting, {.threads = 1, .max_states = kSearchedStates, .safety = true});
+    ASSERT_TRUE(used(result, "subsumption"));
+    if (!result.complete()) continue;
+    search_naively(setting, kNaiveStates, [&](const sim::Simulator& run) {
+      return std::ranges::all_of(run.all(), [&](ProcessId p) {
+        return sim::bounds_exceeded(setting, run.process(p)) == 0;
+      });
+    });
+    for (const auto& [place, sets] : simulated.sets) {
+      for (const unsigned set : sets) {
+        const auto covers = [&](unsigned other) { return (other & set) == set; };
+        EXPECT_TRUE(std::ranges::any_of(searched.sets[place], covers))
+            << testing::PrintToString(place) << " after " << set;
+      }
+    }
+    EXPECT_TRUE(std::ranges::includes(searched.rows, simulated.rows));
+  }
+}
+
+}  // namespace
+}  // namespace phi::props
