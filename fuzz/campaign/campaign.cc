@@ -89,7 +89,7 @@ class Campaign {
   };
 
   TargetState enter(const Target& target) const {
-    const LockedTarget locked(options_.folder, sim::to_flags(target.setting));
+    const LockedTarget locked(options_.folder, target.flags());
     const TargetState before = locked.read();
     TargetState state = before;
     state.named = target.named && (before.named || before.label.empty());

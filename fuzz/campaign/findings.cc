@@ -52,7 +52,7 @@ FindingKeeper::FindingKeeper(fs::path folder, fs::path outbox, Target target)
     : folder_(std::move(folder)),
       outbox_(std::move(outbox)),
       target_(std::move(target)),
-      flags_(sim::to_flags(target_.setting)) {}
+      flags_(target_.flags()) {}
 
 // Causes that differ only in their call sites have one fingerprint, and so are numbered.
 fs::path FindingKeeper::file_for(const triage::Cause& cause, std::size_t number) const {

@@ -44,7 +44,7 @@ class SliceRunner {
       : slice_(slice),
         go_on_(go_on),
         found_(found),
-        flags_(sim::to_flags(slice.target.setting)),
+        flags_(slice.target.flags()),
         corpus_(target_folder(slice.folder, flags_) / "corpus"),
         keeper_(slice.folder, slice.outbox, slice.target) {}
 

@@ -34,10 +34,9 @@ std::vector<Target> default_targets(std::vector<Target> targets) {
   return targets;
 }
 
-std::vector<Target> resumed_targets(const std::filesystem::path& folder,
+std::vector<Target> resumed_targets(const std::vector<TargetState>& stored,
                                     const std::vector<Target>& recorded,
                                     const std::function<void(const std::string&)>& warn) {
-  const auto stored = is_campaign(folder) ? read_state(folder).targets : std::vector<TargetState>();
   std::vector<Target> targets;
   if (stored.empty() || !std::ranges::all_of(stored, &TargetState::named)) {
     targets = default_targets(recorded);
@@ -110,7 +109,8 @@ bool register_recorded_targets(std::function<std::vector<Target>()> make) {
 std::vector<Target> choose_targets(const std::filesystem::path& folder, std::vector<Target> named,
                                    const std::function<void(const std::string&)>& warn) {
   const std::vector<Target> recorded = recorded_targets()();
-  if (named.empty()) named = resumed_targets(folder, recorded, warn);
+  const auto stored = is_campaign(folder) ? read_state(folder).targets : std::vector<TargetState>();
+  if (named.empty()) named = resumed_targets(stored, recorded, warn);
   std::map<std::string, Target> by_flags;
   for (const Target& target : named) {
     add_known(by_flags.try_emplace(sim::to_flags(target.setting), target).first->second,
@@ -119,6 +119,15 @@ std::vector<Target> choose_targets(const std::filesystem::path& folder, std::vec
   for (const Target& record : recorded) {
     const auto found = by_flags.find(sim::to_flags(record.setting));
     if (found != by_flags.end()) add_known(found->second, record.known);
+  }
+  for (const TargetState& state : stored) {
+    try {
+      const auto found = by_flags.find(sim::to_flags(sim::parse_setting(state.setting)));
+      if (found == by_flags.end() || found->second.stored_flags == found->first) continue;
+      found->second.stored_flags = state.setting;
+    } catch (const std::invalid_argument&) {
+      continue;
+    }
   }
   std::vector<Target> targets;
   for (auto& [flags, target] : by_flags) targets.push_back(std::move(target));

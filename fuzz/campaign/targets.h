@@ -20,6 +20,11 @@ struct Target {
   std::vector<std::string> known = {};
   // A user named it; it is not one of the defaults.
   bool named = true;
+  // The flags under which the folder has it already, if it does. An earlier release may have
+  // written fewer of them, since it had other defaults.
+  std::string stored_flags = {};
+
+  std::string flags() const { return stored_flags.empty() ? sim::to_flags(setting) : stored_flags; }
 };
 
 // "FLAGS", or "FLAGS : KNOWN..." with what is known. Throws std::invalid_argument.

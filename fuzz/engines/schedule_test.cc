@@ -50,6 +50,7 @@ TEST(Schedule, AnyBytesMakeARunThatReplaysExactly) {
       for (const Step& step : simulator.steps()) kinds.insert(step.kind);
     }
   }
+  EXPECT_EQ(kinds.erase(Step::Kind::kLose) + kinds.erase(Step::Kind::kUnshown), 2U);
   EXPECT_EQ(kinds.size(), static_cast<std::size_t>(Step::Kind::kSettle) + 1);
 }
 

@@ -54,6 +54,8 @@ class Ingredients : public sim::Observer {
   void before(const Simulator& simulator, std::size_t index) override {
     const Step& step = trace_.steps[index];
     if (simulator.settled() || step.kind == Kind::kSettle) return;
+    // These are part of a crash, which could as well have come before the message or the output.
+    if (step.kind == Kind::kLose || step.kind == Kind::kUnshown) return;
     if (!step.is_event()) faults_.insert(step_name(simulator, step));
     if (step.kind == Kind::kDeliver) {
       if (simulator.network().has_arrived(step.peer, step.number, step.process)) {

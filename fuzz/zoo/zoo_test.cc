@@ -68,7 +68,7 @@ class Fault : public testing::TestWithParam<Exhibit> {
 
 TEST_P(Fault, WitnessViolatesItsProperty) {
   const sim::Trace trace = witness();
-  EXPECT_EQ(sim::to_flags(trace.setting), sim::to_flags(setting_of(GetParam())));
+  EXPECT_EQ(sim::label(trace.setting), sim::label(setting_of(GetParam())));
   EXPECT_NE(sim::replay(trace).find(GetParam().breaks), nullptr);
 }
 

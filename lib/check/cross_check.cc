@@ -32,6 +32,7 @@ class CrossCheck {
       : setting_(setting), options_(options), result_(result) {}
 
   void run(const Sample& sample) {
+    if (!result_.complete()) return;
     for (const ViolatingRun& run : sample.violating) report(run.violated, run.steps);
     if (result_.any(Verdict::kHolds)) fuzz();
   }

@@ -118,7 +118,8 @@ class Lister {
       add({all});
       for (std::uint32_t newer = 0; newer < fates_.size(); ++newer) {
         add({all, Writeback::change(newer, Fate::kLose)});
-        for (const Writeback fate : fates_[newer]) add({all, fate});
+        // To lose all is no step of a plan.
+        for (const Writeback fate : fates_[newer]) kept == 0 ? add({fate}) : add({all, fate});
       }
     }
   }

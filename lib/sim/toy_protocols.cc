@@ -71,6 +71,7 @@ Protocol<Gossip> gossip() {
   return Protocol<Gossip>("gossip", "")
       .inputs(0, 9)
       .option("resend", "", {"off", "on"})
+      .defaults([](Setting& setting) { setting.budgets.restarts = setting.budgets.requests = 0; })
       .eventually("all-or-none", "all know or none does",
                   [=](const auto& world) {
                     return knowing(world).empty() || knowing(world) == world.uncrashed();

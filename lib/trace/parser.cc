@@ -192,10 +192,10 @@ class Parser {
     if (kind == kinds.end()) refuse_word(word);
     end_header();
     const Step step = parse_operands(**kind);
-    if (format_ == 1 && !is_in_format_1(step))
-      fail(fmt::format("this step needs the line `format {}` at the top", kTraceFormat));
-    if (format_ == 2 && step.kind >= Step::Kind::kLose && step.kind <= Step::Kind::kOffset)
+    if (format_ < 3 && step.kind >= Step::Kind::kLose && step.kind <= Step::Kind::kOffset)
       fail("this step needs the line `format 3` at the top");
+    if (format_ == 1 && !is_in_format_1(step))
+      fail("this step needs the line `format 2` at the top");
     std::string_view held;
     if (step.names_message()) {
       held = line.substr(line.size() - words_.take_rest().size());

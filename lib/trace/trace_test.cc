@@ -83,7 +83,7 @@ TEST(Trace, WhatAMessageHeldIsCutBetweenCharacters) {
 TEST(Trace, ABadHeaderIsReportedWithItsLine) {
   for (const auto& [text, error] : std::initializer_list<std::pair<std::string, std::string>>{
            {"", "t:1: a trace needs a line `protocol NAME`"},
-           {"format 3", "t:1: this release reads formats 1 to 2, not format 3"},
+           {"format 4", "t:1: this release reads formats 1 to 3, not format 4"},
            {";protocol nothing;start p1", "t:2: unknown protocol 'nothing'"},
            {"protocol gossip;processes 65", "t:2: gossip takes 1 to 64 processes, not 65"},
            {"protocol gossip;processes -1", "t:2: expected a number of processes, not '-1'"},

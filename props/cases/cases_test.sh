@@ -39,11 +39,11 @@ while IFS='|' read -r wanted command; do
   ((row++ % ${TEST_TOTAL_SHARDS:-1} == ${TEST_SHARD_INDEX:-0})) || continue
   read -ra words <<<"$command"
   if [[ ${words[0]} == check ]]; then
-    hold "${wanted% }" "${words[@]}" --jobs 1 --max-states 300000
+    hold "${wanted% }" "${words[@]}" --jobs 1 --max-states 2000000
     continue
   fi
   # A search for a bug ends when it has it, and so can be given more runs.
-  [[ $wanted == violated* ]] && runs=100000 || runs=100
+  [[ $wanted == not* || $wanted == warned* ]] && runs=100 || runs=1000000
   engines=(random pct swarm guided rapidcheck libfuzzer-fast)
   # These spend seconds in the fair suffix, which is the same under every engine.
   [[ ${words[1]} != sleeper ]] || engines=(guided)

@@ -148,7 +148,7 @@ says '^warning: sound has 32 causes'
 
 # An empty pass is a warning.
 for engine in guided libfuzzer; do
-  run 0 fuzz voices --engine "$engine" --runs 100
+  run 0 fuzz voices --engine "$engine" --runs 100 --option requests=0
   says '^Warning: on_request never ran'
   run 0 fuzz voices --engine "$engine" --runs 100 --option requests=1 --json
   says '"warnings":\[\]'

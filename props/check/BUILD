@@ -80,6 +80,7 @@ phi_test(
         "//lib:protocol",
         "//lib/base",
         "//lib/check",
+        "//lib/core",
         "//lib/model",
         "//lib/phi",
         "//lib/sim:simulator",

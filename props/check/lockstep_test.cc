@@ -4,7 +4,7 @@
 //    the same state;
 //  - every enabled step, and every crash point within it, is the label of a successor.
 //
-// The search leaves out six things, and the test allows no others:
+// The search leaves out seven things, and the test allows no others:
 //  - Messages to a process that is gone for good: crashed or halted, with no restart left. Nothing
 //    can read them, and properties do not see the network. Snapshots leave them out too.
 //  - Which messages have arrived, if the setting has no duplicates.
@@ -14,6 +14,7 @@
 //    after the whole step. The test demands that it does.
 //  - A wait of more than a tick, which is several waits, and a plan without its restart. So is
 //    the loss of several outputs of a crashed process several steps.
+//  - A pause of a process at which nothing is due yet.
 //  - Most offsets of clocks, which the search names as a bound.
 #include <gtest/gtest.h>
 
@@ -160,6 +161,7 @@ class Lockstep {
       }
       if (step.kind == Step::Kind::kUnshown && step.number > 1) continue;
       if (step.kind == Step::Kind::kWait && step.number > 1) continue;
+      if (step.kind == Step::Kind::kPause && !holds_up_time(step.process)) continue;
       if (std::ranges::count(successors.throwing, Steps{step}) > 0) continue;
       ASSERT_FALSE(simulate({step}).broken()) << text({step}) << " throws";
       const check::State* whole = successors.find({step});
@@ -187,6 +189,13 @@ class Lockstep {
         ++tally_.crashes_that_undo_nothing;
       }
     }
+  }
+
+  bool holds_up_time(ProcessId p) const {
+    const sim::Network& network = now_.network();
+    return now_.clocks().time() == now_.clocks().horizon({p}, [&](ProcessId from, ProcessId to) {
+      return network.pending(from, to) == 0 ? 0 : network.nth_pending(from, to, 0);
+    });
   }
 
   // There are thousands, so this tries a few.

@@ -111,7 +111,14 @@ TEST(Monotonic, GivesUpSymmetryForAPropertyThatNamesAProcess) {
 
 std::string refusal_of(const sim::Spec& spec) {
   try {
-    for (unsigned seed = 1; seed < 8; ++seed) search(setting_of(spec, seed), true);
+    for (unsigned seed = 1; seed < 8; ++seed) {
+      // Beside a violation, which stands, the refusal is a warning.
+      const check::Result result = search(setting_of(spec, seed), true);
+      for (const std::string& warning : result.warnings) {
+        if (warning.find(" is false") != std::string::npos && !result.any(Verdict::kHolds))
+          return warning;
+      }
+    }
   } catch (const std::invalid_argument& error) {
     return error.what();
   }

@@ -1,13 +1,12 @@
-// The reduced search against the plain one, and the plain one against the simulator.
+// The reductions against the plain search.
 #include <gtest/gtest.h>
 
 #include <algorithm>
 #include <map>
 #include <string>
+#include <type_traits>
 
 #include "phi/check/check.h"
-#include "phi/sim/enabled.h"
-#include "phi/sim/fair.h"
 #include "props/check/census.h"
 #include "props/check/random_protocol.h"
 
@@ -15,13 +14,13 @@ namespace phi::props {
 namespace {
 
 using Budgets = std::map<std::string, std::string>;
-using sim::Step;
 
 template <class N>
 sim::Spec random_spec() {
   Protocol<N> protocol("random", "it does things at random");
   protocol.option("seed", "which protocol", 0, 0, 1000).judged_by_effects();
   if constexpr (detail::HasFields<N>) protocol.symmetric();
+  if constexpr (std::is_same_v<N, OrderingNode>) protocol.shared_memory();
   return protocol.spec();
 }
 
@@ -115,49 +114,6 @@ TEST(RandomProtocols, SymmetryInThePlainSearchKeepsAllThatPropertiesSee) {
     expect_real(expected, census, setting, {});
   }
   EXPECT_GE(compared, 8);
-}
-
-// Steps of every kind, wherever the simulator's rules allow them.
-void run_at_random(sim::Simulator& simulator, base::Random& random) {
-  simulator.reset();
-  const bool crash_scheduled = random.one_in(3);
-  if (crash_scheduled)
-    simulator.schedule_crash(random.member(simulator.all()), 1 + random.below(2U));
-  for (int tries = random.below(200); tries > 0; --tries) {
-    const auto kind = static_cast<Step::Kind>(random.below(static_cast<int>(Step::Kind::kSettle)));
-    Step step{kind, random.member(simulator.all()), {}, random.below(2U)};
-    if (step.has_peer()) step.peer = random.member(simulator.all());
-    if (step.names_message()) ++step.number;
-    if (kind == Step::Kind::kCrash || kind == Step::Kind::kRestart) step.number = Step::kNow;
-    if (kind == Step::Kind::kCrash && (crash_scheduled || !random.one_in(4))) continue;
-    if (kind == Step::Kind::kRestart && simulator.crash_scheduled().contains(step.process))
-      continue;
-    if (sim::allows(simulator, step)) sim::take(simulator, step);
-  }
-  simulator.conclude();
-}
-
-TEST(RandomProtocols, ThePlainSearchTakesTheStepsOfTheSimulator) {
-  sim::Spec spec = random_spec<BusyNode>();
-  Census census(spec);
-  const std::vector<Budgets> faults = {{{"duplicates", "1"}}, {{"reorderings", "0"}},
-                                       {{"losses", "1"}},     {{"restarts", "1"}},
-                                       {{"cuts", "1"}},       {{"requests", "1"}}};
-  for (unsigned seed = 0; seed < 24; ++seed) {
-    SCOPED_TRACE(seed);
-    Budgets budgets = faults[seed / 2 % faults.size()];
-    budgets.emplace("duplicates", "0");
-    Setting setting = setting_of(spec, 2, seed, budgets);
-    setting.synchronous = seed % 2 == 1;
-    const check::Result result = search_alone(setting);
-    ASSERT_TRUE(result.complete() && result.bounds.empty());
-    const Census::GlobalStates searched = census.take();
-    sim::Simulator simulator(setting);
-    base::Random random(seed);
-    for (int run = 0; run < 300; ++run) run_at_random(simulator, random);
-    EXPECT_TRUE(std::ranges::includes(searched, census.take()));
-    expect_real(searched, census, setting, {});
-  }
 }
 
 }  // namespace

@@ -209,17 +209,15 @@ TEST(Reference, ThePlainSearchWithSymmetry) {
               });
 }
 
-void vary_reduced(sim::Spec& spec, sim::SettingRequest& request, base::Random& random) {
-  vary_group(spec, request, random);
-  spec.traits.shared_memory = true;
-}
-
 TEST(Reference, TheReducedSearch) {
-  compare_all(symmetric_spec<RandomNode>(), 48, "silent-steps", vary_reduced);
+  compare_all(symmetric_spec<RandomNode>(), 48, "silent-steps", vary_group);
 }
 
 TEST(Reference, TheReducedSearchOfNodesThatOrderTheirMessages) {
-  compare_all(symmetric_spec<OrderingNode>(), 32, "message-order", vary_reduced);
+  compare_all(symmetric_spec<OrderingNode>(), 32, "message-order", [](sim::Spec& spec, sim::SettingRequest& request, base::Random& random) {
+  vary_group(spec, request, random);
+  spec.traits.shared_memory = true;
+});
 }
 
 // Its list leaves out a member of its base class, on which all that it does depends.

@@ -417,7 +417,9 @@ class Runtime : public testing::Test {
     const std::string file = directory_ + "/phi." + name;
     fs::copy_file("props/release/data/segments/phi." + name, file);
     fs::permissions(file, fs::perms::owner_read | fs::perms::owner_write);
-    return options(name, processes);
+    phi::shm::Options lasting = options(name, processes);
+    lasting.ends_when_empty = false;
+    return lasting;
   }
 
   std::string directory_ = testing::TempDir() + "/shm-XXXXXX";

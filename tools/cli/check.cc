@@ -39,7 +39,7 @@ std::string bound_text(const Setting& setting, const std::string& name, std::uin
   if (name == "syncs")
     return fmt::format("{} a process that lead to another (--max-writes)", count_of(most, "sync"));
   if (name == "clocks-ahead") return "one clock ahead of the others, by two amounts";
-  if (name == "pace-changes") return "each clock keeps one pace";
+  if (name == "pace-changes") return "no drift but one clock that is slow from the start";
   if (name == "unsynced")
     return fmt::format("one fate for all but the last {} unsynced changes and one more", most - 1);
   if (name == "torn-bytes")

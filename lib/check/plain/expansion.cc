@@ -34,8 +34,8 @@ Ref Expansion::tick(const Step& step) const {
   return cache.step(ref(step.process), {NodeEvent::Kind::kTick, now}).to;
 }
 
-Ticks Expansion::horizon() const {
-  return clocks.value().horizon(active, [&](ProcessId from, ProcessId to) {
+Ticks Expansion::horizon(ProcessSet processes) const {
+  return clocks.value().horizon(processes, [&](ProcessId from, ProcessId to) {
     const std::uint32_t in_flight = layout.link(from, to).in_flight.in(state);
     return static_cast<std::uint32_t>(in_flight == 0 ? 0 : std::countr_zero(in_flight) + 1);
   });

@@ -32,8 +32,8 @@ class Expansion final : private sim::InFlight {
   }
   // Those that have a link to p.
   ProcessSet senders(ProcessId p) const { return layout.loops ? all : all.without(p); }
-  // The latest moment to which time can pass.
-  Ticks horizon() const;
+  // The latest moment to which time can pass, as far as it is up to those processes.
+  Ticks horizon(ProcessSet processes) const;
   void report(BoundBit bound) { visit_.bounds_hit |= bound; }
   bool may_crash(ProcessId p) const {
     return crashed.without(p).size() < std::min(setting.faults, space.options.max_crashes) &&

@@ -14,9 +14,12 @@ bool is_running(const Expansion& now, ProcessId p) {
   return now.active.contains(p) && now.node(p).started;
 }
 
+// Nothing has happened yet, to a process or to a clock.
 bool is_at_outset(const Expansion& now) {
-  return now.clocks && now.clocks->time() == 0 &&
-         std::ranges::none_of(now.all, [&](ProcessId p) { return now.node(p).started; });
+  return now.clocks && std::ranges::all_of(now.all, [&](ProcessId p) {
+           return !now.node(p).started && now.clocks->read(p) == 0 &&
+                  now.clocks->pace(p) == Clocks::Pace::kTrue;
+         }) && now.clocks->time() == 0;
 }
 
 // Of the handler of a sync, which has taken one off the list.
@@ -92,7 +95,7 @@ void add_corruptions(Expansion& now, ProcessId p) {
 }
 
 bool may_pass_until(Expansion& now, Ticks moment) {
-  if (moment > now.horizon()) return false;
+  if (moment > now.horizon(now.active)) return false;
   if (moment > now.space.options.max_time) now.report(kTimeBound);
   return moment <= now.space.options.max_time;
 }
@@ -102,7 +105,7 @@ bool may_pass_until(Expansion& now, Ticks moment) {
 void add_waits(Expansion& now, ProcessId p) {
   if (!now.clocks || p != 0) return;
   const Ticks time = now.clocks->time();
-  const Ticks room = now.horizon() - time;
+  const Ticks room = now.horizon(now.active) - time;
   const auto add = [&](Ticks ticks) {
     if (ticks <= 0 || !may_pass_until(now, time + ticks)) return;
     now.report(kTimeStepBound);
@@ -115,13 +118,15 @@ void add_waits(Expansion& now, ProcessId p) {
 }
 
 // Each change of pace multiplies the states. Where a clock cannot gain a whole tick in all the time
-// that the search has, it keeps the pace that it begins with.
+// that the search has, a fast one reads as a true one does, and a slow one is slow from the outset.
 void add_drifts(Expansion& now, ProcessId p) {
   const std::uint32_t drift = now.setting.budgets.drift;
   if (!now.clocks || drift == 0) return;
-  if (drift * now.space.options.max_time < 100 && !is_at_outset(now)) return now.report(kPaceBound);
+  const bool is_slight = drift * now.space.options.max_time < 100;
+  if (is_slight) now.report(kPaceBound);
   for (const Clocks::Pace pace : {Clocks::Pace::kTrue, Clocks::Pace::kSlow, Clocks::Pace::kFast}) {
     if (pace == now.clocks->pace(p)) continue;
+    if (is_slight && (pace != Clocks::Pace::kSlow || !is_at_outset(now))) continue;
     now.change_clocks(now.add({Step::Kind::kDrift, p, {}, static_cast<std::uint32_t>(pace)}),
                       [&](Clocks& changed) { changed.set_pace(p, pace); });
   }
@@ -131,7 +136,6 @@ void add_drifts(Expansion& now, ProcessId p) {
 // by more than all the time that the search has.
 void add_offsets(Expansion& now, ProcessId p) {
   if (!now.clocks || now.setting.budgets.max_offset == 0 || !is_at_outset(now)) return;
-  if (std::ranges::any_of(now.all, [&](ProcessId q) { return now.clocks->read(q) > 0; })) return;
   now.report(kOffsetBound);
   const std::uint32_t most = std::min(now.setting.budgets.max_offset, kMostTicks / 2);
   for (const std::uint32_t wanted : {now.space.options.time_step, now.space.options.max_time + 1}) {
@@ -141,8 +145,11 @@ void add_offsets(Expansion& now, ProcessId p) {
   }
 }
 
+// A pause only lets time pass something that is due, so it can wait until that is less than a step
+// of time away.
 void add_pause(Expansion& now, ProcessId p) {
   if (!now.clocks || !(now.active - now.clocks->paused()).contains(p) ||
+      now.horizon({p}) - now.clocks->time() >= now.space.options.time_step ||
       !now.allows(now.layout.pauses)) {
     return;
   }

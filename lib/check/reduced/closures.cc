@@ -11,8 +11,8 @@ namespace {
 // The closure of a node that counts duplicates is infinite. Past this size the search gives up.
 constexpr std::size_t kMaxMembers = 1 << 16;
 
-// A stored list of moves is these words, then Moves::alive, then Moves::crashed_in_step.
-enum MovesHeader : std::uint8_t { kRests, kThrows, kExceedsBound, kAliveCount, kMovesHeaderWords };
+// A stored list of moves is these words, then Moves::alive, crashed_in_step and awaited.
+enum MovesHeader : std::uint8_t { kRests, kThrows, kExceedsBound, kAliveCount, kCrashedCount, kMovesHeaderWords };
 
 template <class T>
 void sort_and_unique(std::vector<T>& values) {
@@ -23,8 +23,8 @@ void sort_and_unique(std::vector<T>& values) {
 }  // namespace
 
 Closures::Closures(TransitionCache& cache, LocalStates& local_states, Symmetry& symmetry,
-                   const StopToken& stop)
-    : cache_(cache), local_states_(local_states), symmetry_(symmetry), stop_(stop) {}
+                   bool loses_messages, const StopToken& stop)
+    : cache_(cache), local_states_(local_states), symmetry_(symmetry), loses_messages_(loses_messages), stop_(stop) {}
 
 Ref Closures::initial(ProcessId p) {
   const Ref node = cache_.initial(symmetry_.trivial() ? p : ProcessId(0));
@@ -165,7 +165,7 @@ Ref Closures::intern(const Draft& draft) {
 }
 
 Closures::Moves Closures::moves(Ref closure) {
-  if (words(closure)[kLife] != kAlive) return {true, false, false, {}, {}};
+  if (words(closure)[kLife] != kAlive) return {true, false, false, {}, {}, {}};
   auto id = moves_.find(symmetry_.representative(closure));
   if (!id) {
     id = compute_moves(closure);
@@ -174,7 +174,8 @@ Closures::Moves Closures::moves(Ref closure) {
   const Words list = move_lists_[static_cast<std::uint32_t>(*id)];
   return {list[kRests] != 0, list[kThrows] != 0, list[kExceedsBound] != 0,
           list.subspan(kMovesHeaderWords, list[kAliveCount]),
-          list.subspan(kMovesHeaderWords + list[kAliveCount])};
+          list.subspan(kMovesHeaderWords + list[kAliveCount], list[kCrashedCount]),
+          list.subspan(kMovesHeaderWords + list[kAliveCount] + list[kCrashedCount])};
 }
 
 std::uint32_t Closures::compute_moves(Ref closure) {
@@ -185,7 +186,10 @@ std::uint32_t Closures::compute_moves(Ref closure) {
   std::vector<std::uint32_t> list(kMovesHeaderWords);
   std::vector<std::pair<std::uint32_t, LocalState>> exits;
   std::vector<std::uint32_t> cut_short;
+  std::vector<std::uint32_t> awaited;
   for (const LocalState local_state : from.local_states) {
+    if (const auto writers = loses_messages_ ? local_states_.awaited(local_state) : std::nullopt)
+      awaited.push_back(static_cast<std::uint32_t>(writers->bits()));
     if (local_states_.steps(local_state, from.inbox, steps) == LocalStates::Status::kAtRest)
       list[kRests] = 1;
     for (const LocalStates::Step& step : steps) {
@@ -217,6 +221,9 @@ std::uint32_t Closures::compute_moves(Ref closure) {
     list.push_back(intern(to));
   }
   for (const std::uint32_t log : cut_short) list.push_back(intern({log, kCrashed, {}, {}}));
+  list[kCrashedCount] = static_cast<std::uint32_t>(cut_short.size());
+  sort_and_unique(awaited);
+  list.insert(list.end(), awaited.begin(), awaited.end());
   return move_lists_.intern(list);
 }
 

@@ -28,10 +28,12 @@ class Closures {
     // The closures after a whole step, and those after a crash within a step.
     Words alive;
     Words crashed_in_step;
+    // Where a crash loses messages: for the members that wait only for messages, their writers.
+    Words awaited;
   };
 
   Closures(TransitionCache& cache, LocalStates& local_states, Symmetry& symmetry,
-           const StopToken& stop);
+           bool loses_messages, const StopToken& stop);
 
   Ref initial(ProcessId p);
   // The closure once the message has been sent to its process.
@@ -73,6 +75,7 @@ class Closures {
   TransitionCache& cache_;
   LocalStates& local_states_;
   Symmetry& symmetry_;
+  bool loses_messages_;
   const StopToken& stop_;
   Pool pool_;
   Pool move_lists_;

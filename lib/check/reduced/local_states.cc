@@ -49,6 +49,17 @@ LocalStates::Status LocalStates::steps(LocalState local_state, Words inbox,
   return local_state.in_flight == 0 ? status : Status::kBusy;
 }
 
+std::optional<ProcessSet> LocalStates::awaited(LocalState local_state) const {
+  const NodeState& node = cache_.representative(local_state.node);
+  if (node.halted) return ProcessSet();
+  if (!node.started || node.coin_sides != 0) return std::nullopt;
+  ProcessSet writers;
+  for (const std::uint32_t message : in_flight_lists_[local_state.in_flight]) {
+    writers.insert(cache_.writer(message));
+  }
+  return writers;
+}
+
 bool LocalStates::deliver_to_all(std::uint32_t message, std::span<const LocalState> local_states,
                                  std::vector<Step>& steps) {
   if (!ordered_) return false;

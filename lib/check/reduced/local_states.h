@@ -2,6 +2,7 @@
 #pragma once
 
 #include <cstdint>
+#include <optional>
 #include <span>
 #include <vector>
 
@@ -47,6 +48,9 @@ class LocalStates {
   // them. If `needed` is given, it is set for each of `inbox` that the node may still use.
   Status steps(LocalState local_state, Words inbox, std::vector<Step>& steps,
                std::uint8_t* needed = nullptr);
+  // The writers of the messages in flight, if it would be at rest without those. Only for a node
+  // that does not order its messages.
+  std::optional<ProcessSet> awaited(LocalState local_state) const;
   // Replaces `steps` with the deliveries of one message to these local states. Returns false, with
   // `steps` undefined, unless the node orders its messages and each state acts on this one or lets
   // it wait.

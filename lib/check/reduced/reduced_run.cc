@@ -82,6 +82,10 @@ class LocalPathSearch {
   }
 
   bool rests(LocalState local_state) {
+    if (!run_.unheard.empty()) {
+      const std::optional<ProcessSet> writers = local_states_.awaited(local_state);
+      return writers && run_.unheard.includes(*writers);
+    }
     return local_states_.steps(local_state, inbox_, steps_) == LocalStates::Status::kAtRest;
   }
 
@@ -159,13 +163,14 @@ class StepWriter {
     steps.push_back({sim::Step::Kind::kUnshown, move.process, {}, crash->unshown});
   }
 
-  // Delivers the messages that the node would never handle, since a run is at rest only when
-  // nothing is in flight.
-  void flush(ProcessId to) {
+  // Delivers the messages that the node would never handle, or loses them, since a run is at rest
+  // only when nothing is in flight.
+  void flush(ProcessId to, ProcessSet unheard) {
     for (const ProcessId from : ProcessSet::all(logs_.size())) {
       for (std::uint32_t i = 0; i < arrived_[from].size(); ++i) {
         if (!is_for(from, i, to) || arrived_[from][i].contains(to)) continue;
         steps.push_back(sim::Step::deliver(from, i + 1, to));
+        if (unheard.contains(from)) steps.back().kind = sim::Step::Kind::kLose;
       }
     }
   }
@@ -212,7 +217,7 @@ std::vector<sim::Step> steps_of(const ReducedRun& run, const Setting& setting,
   }
   for (const ProcessId p : run.crashed) writer.steps.push_back(sim::Step::crash(p));
   for (const ProcessId p : all) writer.add_events(p, paths[p].events.back());
-  for (const ProcessId p : run.resting) writer.flush(p);
+  for (const ProcessId p : run.resting) writer.flush(p, run.unheard);
   return writer.steps;
 }
 

@@ -25,6 +25,8 @@ struct ReducedRun {
   ProcessSet crashed;
   ProcessSet resting;
   ProcessSet throwing;
+  // Those whose messages in flight are lost.
+  ProcessSet unheard;
 };
 
 // Throws std::invalid_argument if no steps make that run: then a declaration is false.

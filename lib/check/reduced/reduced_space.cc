@@ -15,7 +15,7 @@ constexpr std::size_t kMaxReducedProcesses = 12;
 
 using Kind = sim::Step::Kind;
 constexpr std::array kCoveredKinds = {Kind::kStart, Kind::kDeliver, Kind::kDuplicate, Kind::kCoin,
-                                      Kind::kCrash, Kind::kUnshown};
+                                      Kind::kCrash, Kind::kLose, Kind::kUnshown};
 
 }  // namespace
 
@@ -24,6 +24,8 @@ bool ReducedSpace::suits(const Setting& setting) {
   const Budgets& budgets = setting.budgets;
   const bool duplicates_suit = traits.orders_its_messages || budgets.duplicates == 0 ||
                                (budgets.duplicates == kUnlimited && traits.state_has_fields);
+  // A message that is discarded at once could not be lost, and later ones may wait for it.
+  if (traits.orders_its_messages && sim::crash_loses_messages(setting)) return false;
   return traits.judged_by_effects && uncovered_kind(setting, kCoveredKinds) == nullptr &&
          duplicates_suit && budgets.reorderings == kUnlimited &&
          setting.processes <= kMaxReducedProcesses;
@@ -35,7 +37,7 @@ ReducedSpace::ReducedSpace(const Setting& setting, const Options& options, Trans
       cache_(cache),
       symmetry_(symmetry),
       local_states_(setting, cache),
-      closures_(cache, local_states_, symmetry, stop),
+      closures_(cache, local_states_, symmetry, sim::crash_loses_messages(setting), stop),
       all_(ProcessSet::all(setting.processes)),
       max_crashes_(std::min({setting.faults, options.max_crashes, setting.processes})) {
   for (std::size_t size = 0; size <= max_crashes_; ++size) {
@@ -74,6 +76,13 @@ ReducedSpace::Summary ReducedSpace::summarise(Words state, std::vector<std::uint
   for (const ProcessId p : all_ - found.crashed_in_step) {
     const Closures::Moves moves = closures_.moves(state[p]);
     if (moves.rests) found.resting.insert(p);
+    for (const std::uint32_t bits : moves.rests ? Words() : moves.awaited) {
+      ProcessSet writers;
+      for (const ProcessId writer : ProcessSet::from_bits(bits)) {
+        writers.insert(symmetry_[symmetry_.permutation(state[p])](writer));
+      }
+      found.awaiting.emplace_back(p, writers);
+    }
     if (moves.throws) found.throwing.insert(p);
     found.exceeds_bound = found.exceeds_bound || moves.exceeds_bound;
     const bool may_crash =
@@ -147,7 +156,11 @@ std::optional<ProcessSet> ReducedSpace::evaluate(Words state, const Summary& sum
   for (const ProcessSet crashed : crash_sets_) {
     if (!crashed.includes(summary.crashed_in_step)) continue;
     monitor.global_state().crashed = crashed;
-    monitor.evaluate((crashed | summary.resting) == all_, visit);
+    ProcessSet still = crashed | summary.resting;
+    for (const auto& [p, writers] : summary.awaiting) {
+      if (crashed.includes(writers)) still.insert(p);
+    }
+    monitor.evaluate(still == all_, visit);
     if (!first && visit.found != 0) first = crashed;
   }
   return first;
@@ -194,6 +207,7 @@ std::vector<sim::Step> ReducedSpace::run_along(std::span<const State> path,
     run.crashed = crashed - last.crashed_in_step;
     const bool eventual = (shown & setting_.spec->mask(sim::Property::Kind::kEventually)) != 0;
     if (eventual) run.resting = all_ - crashed;
+    if (sim::crash_loses_messages(setting_)) run.unheard = crashed;
   }
   return steps_of(run, setting_, cache_, local_states_);
 }

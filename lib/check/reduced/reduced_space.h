@@ -16,6 +16,7 @@
 
 #include <cstddef>
 #include <optional>
+#include <utility>
 #include <vector>
 
 #include "phi/check/check.h"
@@ -43,6 +44,8 @@ class ReducedSpace final : public Space {
     ProcessSet resting;
     ProcessSet throwing;
     bool exceeds_bound = false;
+    // Each of these processes comes to rest if it loses the messages of those writers.
+    std::vector<std::pair<ProcessId, ProcessSet>> awaiting;
   };
 
   // Appends the successors, not yet canonical, and to `movers` the process that moves in each.

@@ -10,7 +10,7 @@ class Lose : public StepKind {
  public:
   Lose()
       : StepKind({Step::Kind::kLose, "lose", Subject::kMessage, Role::kFault, false, nullptr,
-                  "message lost in a crash", "messages lost in a crash", "loss"}) {}
+                  "message lost in a crash", "messages lost in a crash"}) {}
 
   // With unlimited losses, `drop` can do the same.
   bool occurs_in(const Setting& setting) const override {
