@@ -23,6 +23,7 @@ using Kind = Step::Kind;
 constexpr std::string_view kMagic = "phi-schedule 1 ";
 constexpr std::size_t kRecordBytes = 4;
 constexpr std::size_t kEpisodeSteps = 12;
+constexpr std::size_t kFlushSteps = 256;
 // Of the length of kEpisodes, which so reaches 6,900 steps.
 constexpr double kIndexesToDouble = 20;
 
@@ -174,7 +175,10 @@ class Follower {
     const StepKind& deliver = kind_of(Action::kFlush);
     if (deliver.processes(simulator_).empty()) return false;
     const ProcessId p = process(deliver.processes(simulator_));
-    while (!simulator_.broken() && deliver.processes(simulator_).contains(p)) {
+    // A process may write to itself for ever.
+    const std::size_t end = simulator_.steps().size() + kFlushSteps;
+    while (!simulator_.broken() && deliver.processes(simulator_).contains(p) &&
+           simulator_.steps().size() < end) {
       sim::take(simulator_, deliver.nth(simulator_, p, peer(deliver.peers(simulator_, p)), 0));
     }
     return true;

@@ -137,7 +137,7 @@ TEST_P(BothSearches, ACrashUndoesWhatItsOwnStepDidAfterTheWrite) {
       context.broadcast(0);
       if (side != outputs_first) context.output(0);
     };
-    toy.protocol.always("told", "who writes has decided", [](const World<CoinToy>& world) {
+    toy.protocol.prompt_outputs().always("told", "who writes has decided", [](const World<CoinToy>& world) {
       return world.messages(ProcessId(0)).empty() || world.decision(ProcessId(0)) != nullptr;
     });
     EXPECT_EQ(verdict(toy.check(2, 0, options), "told"), Verdict::kHolds);

@@ -48,7 +48,7 @@ void expect_same_as_plain(sim::Spec spec, std::size_t processes, unsigned seeds,
     SCOPED_TRACE(seed);
     const Setting setting = setting_of(spec, processes, seed, budgets);
     const check::Result plain =
-        search_alone(setting, {.reduce = false, .outcomes = true, .max_states = 30'000});
+        search_alone(setting, {.reduce = false, .outcomes = true, .max_states = 60'000});
     const Census::GlobalStates expected = census.take();
     if (!plain.complete()) continue;
     ++compared;

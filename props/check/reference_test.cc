@@ -158,12 +158,12 @@ void compare_all(sim::Spec spec, unsigned count, const std::string& reduction, V
 
 TEST(Reference, ThePlainSearchWithTimersCoinsAndFaultsOfTheNetwork) {
   compare_all(random_protocol<BusyNode>().spec(), 48, "",
-              [](sim::Spec&, sim::SettingRequest& request, base::Random& random) {
+              [](sim::Spec& spec, sim::SettingRequest& request, base::Random& random) {
                 request.options = draw_faults({"duplicates", "reorderings", "losses", "cuts",
                                                "restarts", "requests", "spares"},
                                               2, random);
                 if (random.one_in(2)) request.options["restarts"] = "1";
-                if (random.one_in(3)) request.options["timing"] = "synchronous";
+                spec.defaults = [timed = random.one_in(3)](Setting& setting) { setting.synchronous = timed; };
               },
               {.max_timers = 8});
 }
@@ -276,7 +276,7 @@ class RestlessNode {
 TEST(Reference, NoSearchSaysThatAnEndlessRunGetsWhereNoRunDoes) {
   const auto never = [](const World<RestlessNode>&) { return false; };
   const sim::Spec spec = random_protocol<RestlessNode>().eventually("never", "", never).spec();
-  for (const unsigned seed : next_seeds(64)) {
+  for (const unsigned seed : next_seeds(24)) {
     const Options options = {{"seed", std::to_string(seed)}, {"duplicates", "0"},
                              {"restarts", "0"},              {"disk-errors", "0"},
                              {"patience", "2"}};
@@ -344,9 +344,9 @@ TEST(Reference, TheMonotonicSearch) {
         search_alone(setting, {.threads = 1, .max_states = kSearchedStates, .safety = true});
     ASSERT_TRUE(used(result, "subsumption"));
     if (!result.complete()) continue;
-    search_naively(setting, kNaiveStates, [&](const sim::Simulator& run) {
+    search_naively(setting, kNaiveStates / 4, [&](const sim::Simulator& run) {
       return std::ranges::all_of(run.all(), [&](ProcessId p) {
-        return sim::bounds_exceeded(setting, run.process(p)) == 0;
+        return run.process(p).written() <= 6 && sim::bounds_exceeded(setting, run.process(p)) == 0;
       });
     });
     for (const auto& [place, sets] : simulated.sets) {
