@@ -13,8 +13,6 @@ namespace phi::props {
 // question and ignores old news. It stores between its sends, and with some seeds p1 is special.
 class Drifter {
  public:
-  static constexpr int kValues = 4;
-
   struct Message {
     enum class Kind : std::uint8_t { kQuestion, kNews };
     Kind kind;
@@ -31,7 +29,8 @@ class Drifter {
   using Context = phi::Context<Message, Output>;
 
   Drifter(ProcessId self, const Setting& setting)
-      : seed_(static_cast<std::uint64_t>(setting.number("seed"))) {
+      : seed_(static_cast<std::uint64_t>(setting.number("seed"))),
+        values_(setting.number("values")) {
     if (seed_ % 4 == 0 && self == 0) seed_ += 1000;
   }
 
@@ -73,13 +72,15 @@ class Drifter {
                             random.below(2)};
       if (random.one_in(3))
         to == context.self() ? context.broadcast(message) : context.send(to, message);
-      if (random.one_in(16)) context.output(random.below(kValues));
+      if (random.below(64) < values_) context.output(random.below(values_));
       if (random.one_in(4)) disk_.mark = random.below(2);
       if (random.one_in(4)) mood_ = random.below(3);
     }
   }
 
   std::uint64_t seed_;
+  // The more there are, the more often it outputs one, and the more that tells of its state.
+  int values_;
   Durable disk_;
   int mood_ = 0;
 };

@@ -18,6 +18,8 @@ namespace {
 
 using check::Verdict;
 
+constexpr int kValues = 4;
+
 bool has_output(const World<Drifter>& world, ProcessId p, int value) {
   return std::ranges::count(world.outputs(p), value) > 0;
 }
@@ -26,10 +28,11 @@ bool has_output(const World<Drifter>& world, ProcessId p, int value) {
 Protocol<Drifter> drifter() {
   Protocol<Drifter> protocol("drifter", "it does things at random");
   protocol.option("seed", "which protocol", 0, 0, 999)
+      .option("values", "how many it outputs", kValues, 1, kValues)
       .many_outputs()
       .bound("max-epoch", "", &Drifter::epoch);
-  for (int a = 0; a < Drifter::kValues; ++a) {
-    for (int b = a; b < Drifter::kValues; ++b) {
+  for (int a = 0; a < kValues; ++a) {
+    for (int b = a; b < kValues; ++b) {
       for (const bool same : {true, false}) {
         const auto holds = [=](const World<Drifter>& world) {
           for (const ProcessId p : world.all()) {

@@ -287,14 +287,15 @@ TEST(Reference, NoSearchSaysThatAnEndlessRunGetsWhereNoRunDoes) {
 
 // What a property of by_outputs() can object to, in the outputs of a Drifter.
 struct Sights {
-  static constexpr int kFleeting = Drifter::kValues - 1;
+  static constexpr int kValues = 20;
+  static constexpr int kFleeting = 0;
   // Longer rows than this are tried only at random.
-  static constexpr std::size_t kRow = 3;
+  static constexpr std::size_t kRow = 2;
 
   void note(const World<Drifter>& world) {
-    unsigned of_all = 0;
+    std::uint64_t of_all = 0;
     for (const ProcessId p : world.all()) {
-      unsigned earlier = 0;
+      std::uint64_t earlier = 0;
       std::vector<int> row = {static_cast<int>(p)};
       for (const int output : world.outputs(p)) {
         sets[{static_cast<int>(p), output}].insert(earlier);
@@ -302,13 +303,13 @@ struct Sights {
         row.push_back(output);
         if (row.size() <= 1 + kRow) rows.insert(row);
       }
-      of_all |= earlier << (Drifter::kValues * p);
+      of_all |= earlier << (kValues * p);
     }
     sets[{-1, -1}].insert(of_all);
   }
 
   // For a process and an output, those that came before it there. For -1, all those that last.
-  std::map<std::pair<int, int>, std::set<unsigned>> sets;
+  std::map<std::pair<int, int>, std::set<std::uint64_t>> sets;
   // A process, and then its first outputs. Only a falsely declared property reads these.
   std::set<std::vector<int>> rows;
 };
@@ -317,12 +318,12 @@ TEST(Reference, TheMonotonicSearch) {
   Sights simulated;
   Sights searched;
   auto protocol = random_protocol<Drifter>();
-  protocol.bound("max-epoch", "", &Drifter::epoch)
+  protocol.option("values", "how many it outputs", 4, 1, Sights::kValues).bound("max-epoch", "", &Drifter::epoch)
       .fleeting_outputs([](int output) { return output == Sights::kFleeting; });
   const sim::Spec bare = protocol.spec();
   const sim::Spec declared = protocol.obsolete(&Drifter::obsolete).opaque_requests().spec();
-  const std::vector<std::string> restarts = {"0", "1", "2", "unlimited"};
-  for (const unsigned seed : next_seeds(96)) {
+  const std::vector<std::string> restarts = {"0", "1", "1", "2", "unlimited"};
+  for (const unsigned seed : next_seeds(128)) {
     base::Random random(seed);
     sim::Spec spec = random.one_in(3) ? bare : declared;
     const auto holds = [&](const sim::GlobalState& now) {
@@ -330,28 +331,31 @@ TEST(Reference, TheMonotonicSearch) {
       return true;
     };
     spec.add(sim::Property{"watches", "", Kind::kAtEnd, holds, false, true});
-    const bool is_large = random.one_in(4);
+    // To lose outputs breaks no such property, and gives the naive search much more to do.
+    spec.traits.prompt_outputs = !random.one_in(8);
+    const bool is_large = random.one_in(8);
     const Setting setting = sim::resolve(spec, {"random",
                                                 is_large ? 3 : 2,
                                                 0,
                                                 {{"seed", std::to_string(seed)},
-                                                 {"max-epoch", is_large ? "1" : "2"},
-                                                 {"restarts", restarts[random.below(4U)]},
+                                                 {"values", std::to_string(4 + random.below(Sights::kValues - 3))},
+{"max-epoch", is_large || random.one_in(3) ? "1" : "2"},
+                                                 {"restarts", restarts[random.below(5U)]},
                                                  {"requests", std::to_string(random.below(3U))}}});
     SCOPED_TRACE(sim::to_flags(setting));
     simulated = searched = {};
     const check::Result result =
-        search_alone(setting, {.threads = 1, .max_states = kSearchedStates, .safety = true});
+        search_alone(setting, {.threads = 1, .max_states = 3000, .safety = true});
     ASSERT_TRUE(used(result, "subsumption"));
     if (!result.complete()) continue;
-    search_naively(setting, kNaiveStates / 4, [&](const sim::Simulator& run) {
+    search_naively(setting, kNaiveStates / 2, [&](const sim::Simulator& run) {
       return std::ranges::all_of(run.all(), [&](ProcessId p) {
         return run.process(p).written() <= 6 && sim::bounds_exceeded(setting, run.process(p)) == 0;
       });
     });
     for (const auto& [place, sets] : simulated.sets) {
-      for (const unsigned set : sets) {
-        const auto covers = [&](unsigned other) { return (other & set) == set; };
+      for (const std::uint64_t set : sets) {
+        const auto covers = [&](std::uint64_t other) { return (other & set) == set; };
         EXPECT_TRUE(std::ranges::any_of(searched.sets[place], covers))
             << testing::PrintToString(place) << " after " << set;
       }
