@@ -322,8 +322,8 @@ TEST(Reference, TheMonotonicSearch) {
       .fleeting_outputs([](int output) { return output == Sights::kFleeting; });
   const sim::Spec bare = protocol.spec();
   const sim::Spec declared = protocol.obsolete(&Drifter::obsolete).opaque_requests().spec();
-  const std::vector<std::string> restarts = {"0", "1", "1", "2", "unlimited"};
-  for (const unsigned seed : next_seeds(128)) {
+  const std::vector<std::string> restarts = {"0", "1", "2", "2", "unlimited"};
+  for (const unsigned seed : next_seeds(256)) {
     base::Random random(seed);
     sim::Spec spec = random.one_in(3) ? bare : declared;
     const auto holds = [&](const sim::GlobalState& now) {

@@ -20,13 +20,20 @@ using Kind = sim::Step::Kind;
 constexpr Local kNoImage = ~Local{0};
 constexpr std::size_t kSamplesOfObsolete = 100'000;
 
-// Whatever can follow `lesser` can follow `greater`, if that spends no more restarts.
+bool is_subsequence(std::span<const Fact> part, std::span<const Fact> whole) {
+  for (const Fact fact : whole) {
+    if (!part.empty() && part.front() == fact) part = part.subspan(1);
+  }
+  return part.empty();
+}
+
+// Whatever can follow `lesser` can follow `greater`, if that spends no more restarts. Outputs are
+// judged with their order and their repeats, so those must be there too.
 bool covers(const Move& greater, const Move& lesser) {
-  const auto is_made = [&](Fact output) { return std::ranges::count(greater.outputs, output) > 0; };
   return !greater.threw && !lesser.threw && greater.to == lesser.to &&
          greater.restarts <= lesser.restarts &&
          std::ranges::includes(greater.facts, lesser.facts) &&
-         std::ranges::all_of(lesser.outputs, is_made);
+         is_subsequence(lesser.outputs, greater.outputs);
 }
 
 }  // namespace
