@@ -54,6 +54,7 @@ phi_test(
     name = "check_test",
     srcs = [
         "check_test.cc",
+        "field_watch_test.cc",
         "memory_test.cc",
     ],
     deps = [

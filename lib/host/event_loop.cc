@@ -105,6 +105,9 @@ void EventLoop::poll(Clock::time_point deadline) {
 
 bool EventLoop::work() {
   bool worked = uncommitted_;
+  // A member that died before it had stored its start would begin anew, and never know that it had
+  // lost messages.
+  if (state_ && !state_->exists()) commit();
   // Messages come before timers: after a stall, the heartbeat that has been waiting resets the
   // timeout.
   worked = receive() || worked;

@@ -66,7 +66,8 @@ Protocol<Store> store() {
 PHI_REGISTER(store);
 
 Trace device_run(const std::string& steps, const std::string& options = "") {
-  return parse_trace("format 2\nprotocol store\n" + options + "\nstart p1\n" + steps, "run");
+  const std::string format = options.starts_with("format") ? "" : "format 2\n";
+  return parse_trace(format + "protocol store\n" + options + "\nstart p1\n" + steps, "run");
 }
 
 std::string output_of(const std::string& steps, const std::string& options = "") {
@@ -118,6 +119,36 @@ TEST(Disk, ASyncAfterOneThatFailedDoesNotBringTheDataBack) {
             "");
 }
 
+constexpr const char* kPosix = "format 3\noption restarts 2";
+constexpr const char* kOrdered = "format 3\noption restarts 2\noption file-system ordered";
+
+TEST(Disk, ANameNeedsASyncOfTheDirectory) {
+  const std::string steps = "call p1 c1 read\nsync p1\nrestart p1";
+  EXPECT_EQ(output_of(steps, kPosix), "");
+  EXPECT_EQ(output_of(steps, kOrdered), "abcdefgh");
+}
+
+TEST(Disk, ATornAppendCanShowGarbage) {
+  const std::string left = output_of(
+      "writeback p1 keep\nwriteback p1 change 1 tear at 1\nwriteback p1 garbage\nrestart p1", kPosix);
+  ASSERT_EQ(left.size(), 8U);
+  EXPECT_TRUE(left.starts_with("abcde"));
+  EXPECT_EQ(left.find_first_of("\0fgh"s), std::string::npos);
+}
+
+TEST(Disk, WhatThePageCacheHasKeptIsNotSyncedYet) {
+  const std::string steps = "writeback p1 cache but 3\nrestart p1\n";
+  EXPECT_EQ(output_of(steps, kPosix), "abcde");
+  EXPECT_EQ(output_of(steps + "unshown p1 1\nrestart p1", kPosix), "");
+  EXPECT_EQ(output_of(steps + "unshown p1 1\nrestart p1", kOrdered), "abcde");
+}
+
+TEST(Disk, TheDataOfAFailedSyncMayArriveAfterAll) {
+  const std::string steps = "call p1 c1 read\nsync-error p1\nretry p1 c1\nsync p1\n";
+  EXPECT_EQ(output_of(steps + "restart p1", kOrdered), "");
+  EXPECT_EQ(output_of(steps + "writeback p1 keep\nrestart p1", kOrdered), "abcdefgh");
+}
+
 TEST(Clients, ARemarkNamesACallPlainly) {
   EXPECT_NE(write_trace(device_run("call p1 c1 read", "")).find("with #1, "), std::string::npos);
 }
@@ -142,6 +173,24 @@ TEST(Clocks, ATimerFiresByItsOwnClockUnlessItsProcessIsPaused) {
   EXPECT_EQ(output_of("wait 4\ntimer p1 0"), "10");
   EXPECT_EQ(output_of("drift p1 slow\nwait 20\ntimer p1 0", "option drift 50"), "10");
   EXPECT_EQ(output_of("pause p1\nwait 25\ntimer p1 0", "option pauses 1"), "25");
+}
+
+TEST(Clocks, OneMayBeginAheadAsFarAsTheSettingAllows) {
+  const auto reading = [](const std::string& header) {
+    const std::string steps = "\nprotocol store\noffset p1 7\nstart p1\ntimer p1 0";
+    return replay(parse_trace(header + steps, "run")).outputs[0].at(0).text;
+  };
+  EXPECT_EQ(reading("format 3"), to_text("17"s));
+  EXPECT_THROW(reading("format 3\noption max-offset 6"), TraceError);
+  EXPECT_THROW(reading("format 2"), TraceError);
+}
+
+TEST(Devices, APlanIsPrintedAsItIsRead) {
+  const Trace trace = device_run(
+      "writeback p1 keep\nwriteback p1 change 2 lose\nwriteback p1 change 1 cut at 3\n"
+      "writeback p1 change 3 lacks pieces 1 to 2\nwriteback p1 garbage 5\nunshown p1 2\n"
+      "restart p1\nwriteback p1 cache but 2\nrestart p1", kPosix);
+  EXPECT_EQ(parse_trace(write_trace(trace), "again").steps, trace.steps);
 }
 
 TEST(Devices, StepsArePrintedAsTheyAreRead) {

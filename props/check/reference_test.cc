@@ -214,7 +214,7 @@ TEST(Reference, TheReducedSearch) {
 }
 
 TEST(Reference, TheReducedSearchOfNodesThatOrderTheirMessages) {
-  compare_all(symmetric_spec<OrderingNode>(), 32, "message-order", [](sim::Spec& spec, sim::SettingRequest& request, base::Random& random) {
+  compare_all(symmetric_spec<OrderingNode>(), 128, "message-order", [](sim::Spec& spec, sim::SettingRequest& request, base::Random& random) {
   vary_group(spec, request, random);
   spec.traits.shared_memory = true;
 });

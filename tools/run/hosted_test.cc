@@ -81,6 +81,26 @@ struct Scribe {
 Protocol<Scribe> scribe() { return {"scribe", "writes"}; }
 PHI_REGISTER(scribe);
 
+// It takes the stamp of another's clock for a reading of its own.
+struct Stamper {
+  using Message = Ticks;
+  using Output = bool;
+  using Context = phi::Context<Message, Output>;
+  static void on_start(Context& context) { context.broadcast(context.now()); }
+  static void on_message(ProcessId, Ticks sent, Context& context) {
+    if (sent > context.now()) context.output(true);
+  }
+};
+Protocol<Stamper> stamper() {
+  return Protocol<Stamper>("stamper", "compares clocks")
+      .many_outputs()
+      .uses_clock(1000)
+      .always("causal", "", [](const World<Stamper>& world) {
+        return std::ranges::none_of(world.all(), [&](ProcessId p) { return world.decision(p); });
+      });
+}
+PHI_REGISTER(stamper);
+
 struct Opaque {
   std::string text;
 };
@@ -173,6 +193,11 @@ TEST(Hosted, AFailedRunIsATraceWithTheSameViolation) {
     const std::string text = sim::write_trace(failed.trace, {property, "", {}, 0});
     EXPECT_NE(isolate::replay_guarded(sim::parse_trace(text, "saved")).find(property), nullptr);
   }
+}
+
+TEST(Hosted, ClocksShareAZeroOnlyIfTheSettingSaysSo) {
+  EXPECT_EQ(run_flags("stamper", 10).findings.size(), 1);
+  EXPECT_TRUE(run_flags("stamper --option max-offset=0", 10).findings.empty());
 }
 
 TEST(Hosted, SaysWhyItCannotJudge) {

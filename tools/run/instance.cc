@@ -50,6 +50,7 @@ class Instance {
         workload_(simulator_, setting_.budgets.retries > 0, series.tick, series.random.next()),
         restart_at_(setting_.processes) {
     for (std::size_t i = 0; i < setting_.processes; ++i) inputs_.push_back(draw_input());
+    for (const ProcessId p : simulator_.all()) zeros_.push_back(shadow_.draw_zero(p, series.random));
     group_.emplace(
         setting_,
         HostOptions{series.folder, series.tick, series.options.syncs, series.random.next()},
@@ -105,7 +106,7 @@ class Instance {
   }
 
   void start(ProcessId p) {
-    group_->start(p, epoch_, inputs_[p], simulator_.process(p).written());
+    group_->start(p, zeros_[p], inputs_[p], simulator_.process(p).written());
     starting_.insert(p);
   }
 
@@ -257,6 +258,8 @@ class Instance {
   sim::Simulator& simulator_;
   Workload workload_;
   std::vector<int> inputs_;
+  // When the clock of each member read 0.
+  std::vector<Clock::time_point> zeros_;
   std::optional<RealGroup> group_;
   // The simulator numbers calls and requests as they arrive, so only one is on its way at a time.
   std::optional<ProcessId> ordered_;

@@ -61,6 +61,17 @@ void Shadow::take(const Step& step) {
   simulator_.apply(step);
 }
 
+Clock::time_point Shadow::draw_zero(ProcessId p, base::Random& random) {
+  const sim::StepKind& offset = sim::step_kind(Step::Kind::kOffset);
+  if (!offset.processes(simulator_).contains(p) || random.one_in(2)) return epoch_;
+  const Step step = offset.draw(simulator_, p, p, random);
+  // With a long tick, the moment must still fit into a time point.
+  constexpr std::chrono::years kMostAhead{10};
+  if (step.number > kMostAhead / tick_) return epoch_;
+  take(step);
+  return epoch_ - step.number * tick_;
+}
+
 // A link keeps its order, so all that is older than what arrives is lost.
 void Shadow::drop_up_to(ProcessId from, std::uint32_t number, ProcessId to) {
   const sim::Network& network = simulator_.network();

@@ -7,6 +7,7 @@
 #include <string>
 #include <vector>
 
+#include "phi/base/random.h"
 #include "phi/sim/simulator.h"
 #include "phi/trace/trace.h"
 #include "tools/run/desk.h"
@@ -26,11 +27,15 @@ struct Remains {
 // These throw std::runtime_error where the simulator cannot do what the real processes did.
 class Shadow {
  public:
-  // `epoch` is when the members' clocks were 0.
+  // `epoch` is when the simulator's real time was 0.
   Shadow(const Setting& setting, Clock::time_point epoch, std::chrono::nanoseconds tick);
 
   sim::Simulator& simulator() { return simulator_; }
   const sim::Simulator& simulator() const { return simulator_; }
+
+  // Sets the clock of a member that has not started ahead, by as much as the setting allows at
+  // most. Returns when it read 0.
+  Clock::time_point draw_zero(ProcessId p, base::Random& random);
 
   // False for a timer that fires when a synchronous setting assumes that none does.
   bool follow(const Event& event);
