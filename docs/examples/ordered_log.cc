@@ -9,8 +9,7 @@
 
 int main(int argc, char** argv) try {
   if (argc < 3) throw std::invalid_argument("usage: ordered_log WORD WORD [GROUP]");
-  phi::shm::Runner<phi::Broadcast<>> member(
-      {.name = argc > 3 ? argv[3] : "log", .processes = 3});
+  phi::shm::Runner<phi::Broadcast<>> member({.name = argc > 3 ? argv[3] : "log", .processes = 3});
 
   member.submit(argv[1]);
   member.submit(argv[2]);

@@ -9,8 +9,7 @@
 
 int main(int argc, char** argv) try {
   if (argc < 3) throw std::invalid_argument("usage: shared_store KEY VALUE [GROUP]");
-  phi::shm::Runner<phi::Replica<>> replica(
-      {.name = argc > 3 ? argv[3] : "store", .processes = 3});
+  phi::shm::Runner<phi::Replica<>> replica({.name = argc > 3 ? argv[3] : "store", .processes = 3});
 
   replica.submit(phi::Operation::put(argv[1], argv[2]));
   // A replica serves its group only while it polls.

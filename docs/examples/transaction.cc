@@ -14,9 +14,7 @@ int main(int argc, char** argv) try {
     throw std::invalid_argument("usage: transaction 1..6 yes|no NAME");
   }
   phi::shm::Consensus<phi::Transaction<>> transaction(
-      {.name = argv[3],
-       .processes = 6,
-       .slot = phi::ProcessId(std::stoul(replica) - 1)},
+      {.name = argv[3], .processes = 6, .slot = phi::ProcessId(std::stoul(replica) - 1)},
       phi::CommitRule::kCommitBiased);
   if (transaction.instance() != 0) {
     throw std::runtime_error("this replica has voted before: ask another for the outcome");

@@ -137,9 +137,10 @@ TEST_P(BothSearches, ACrashUndoesWhatItsOwnStepDidAfterTheWrite) {
       context.broadcast(0);
       if (side != outputs_first) context.output(0);
     };
-    toy.protocol.prompt_outputs().always("told", "who writes has decided", [](const World<CoinToy>& world) {
-      return world.messages(ProcessId(0)).empty() || world.decision(ProcessId(0)) != nullptr;
-    });
+    toy.protocol.prompt_outputs().always(
+        "told", "who writes has decided", [](const World<CoinToy>& world) {
+          return world.messages(ProcessId(0)).empty() || world.decision(ProcessId(0)) != nullptr;
+        });
     EXPECT_EQ(verdict(toy.check(2, 0, options), "told"), Verdict::kHolds);
     const Result result = toy.check(2, 1, options);
     ASSERT_EQ(verdict(result, "told"), Verdict::kViolated);

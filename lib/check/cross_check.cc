@@ -109,15 +109,15 @@ class CrossCheck {
 
   void report(PropertyMask violated, std::span<const Step> steps) {
     if (crashes_too_many(steps) || result_.find(sim::kNondeterministic) != nullptr) return;
-    const PropertyMask holding =
-        result_.any(Verdict::kHolds) ? with_verdict(Verdict::kHolds) : 0;
+    const PropertyMask holding = result_.any(Verdict::kHolds) ? with_verdict(Verdict::kHolds) : 0;
     const sim::Trace run{setting_, {steps.begin(), steps.end()}};
     for (PropertyMask rest = violated & (holding | with_verdict(Verdict::kUnknown)); rest != 0;
          rest &= rest - 1) {
       const auto index = static_cast<std::size_t>(std::countr_zero(rest));
       const std::string name(setting_.spec->property_name(index));
       sim::Counterexample found = confirm(run, name, sim::Effort::kQuick);
-      if (found.violation.property == name) found = confirm(found.trace, name, sim::Effort::kThorough);
+      if (found.violation.property == name)
+        found = confirm(found.trace, name, sim::Effort::kThorough);
       set_violated(result_.properties, found);
       if (found.violation.property != name) {
         withdraw_passes(result_);
@@ -133,8 +133,8 @@ class CrossCheck {
           fmt::format("the run that violates {} lies beyond the bounds of the search", name));
       return;
     }
-    result_.warnings.push_back(fmt::format(
-        "the search missed the run that violates {}. Suspect {}", name, suspects(shrunk)));
+    result_.warnings.push_back(fmt::format("the search missed the run that violates {}. Suspect {}",
+                                           name, suspects(shrunk)));
     withdraw_passes(result_);
   }
 

@@ -37,7 +37,8 @@ void FieldWatch::after(const sim::AnyProcess& process, ProcessId self, bool is_s
   for (const MemberKind kind : {MemberKind::kValue, MemberKind::kMemory}) {
     if (rows == rows_ || (kind == MemberKind::kMemory && !is_same_object)) break;
     const std::string earlier = rows_of_kind(rows_, kind);
-    if (const std::string later = rows_of_kind(rows, kind); later != earlier) refuse(later, earlier);
+    if (const std::string later = rows_of_kind(rows, kind); later != earlier)
+      refuse(later, earlier);
   }
   compare_held(process, self, rows_of_kind(rows, MemberKind::kHeld));
 }

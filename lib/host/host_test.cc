@@ -208,8 +208,9 @@ class HostTest : public InFolder {
     const Ticks zero = (Clock::now().time_since_epoch() - 5s).count();
     const Ticks wall_zero = (machine.booted_at + machine.up - 7s).count();
     std::filesystem::create_directories(path("disk"));
-    base::write_file(path("state"), to_record(to_bytes(std::tuple(ProcessId(0), 3U, 1000, boot, zero,
-                                                                  wall_zero, to_bytes("vote 1"s)))));
+    base::write_file(path("state"),
+                     to_record(to_bytes(std::tuple(ProcessId(0), 3U, 1000, boot, zero, wall_zero,
+                                                   to_bytes("vote 1"s)))));
     base::write_file(path("disk/log"), "entry");
     for (const char* name : {"started", "seals"}) base::write_file(path(name), "");
   }

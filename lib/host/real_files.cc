@@ -69,7 +69,8 @@ RealFiles::RealFiles(const File& member, bool syncs)
     file.sync_and_forget();
     const std::string bytes = file.read();
     const Seal whole{bytes.size(), checksum(bytes)};
-    files_.emplace(*name, Open{std::move(file), whole.size, whole.checksum, syncs_ ? whole : kExists});
+    files_.emplace(*name,
+                   Open{std::move(file), whole.size, whole.checksum, syncs_ ? whole : kExists});
   }
   const bool has_sealed_contents = check_seals();
   sync();

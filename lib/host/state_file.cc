@@ -76,9 +76,10 @@ void StateFile::check_owner(const HostOptions& options, const Owner& owner) cons
                              std::to_string(state_.tick) + " ns, and must keep that");
   }
   if (!state_.node_type.empty() && state_.node_type != owner.node_type) {
-    throw std::runtime_error(options.folder + ": this is the folder of a node of type " +
-                             to_text(state_.node_type) + ", not " + to_text(owner.node_type) +
-                             ". If only a name has changed, give the first as the option node_type");
+    throw std::runtime_error(
+        options.folder + ": this is the folder of a node of type " + to_text(state_.node_type) +
+        ", not " + to_text(owner.node_type) +
+        ". If only a name has changed, give the first as the option node_type");
   }
 }
 

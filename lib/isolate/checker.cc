@@ -136,8 +136,8 @@ CheckResult check_isolated(const Setting& setting, const check::Options& options
       const std::uint64_t done_before = std::exchange(done, progress.states - progress.waiting);
       const bool had_moved = std::exchange(moved, done != done_before);
       mark_memory();
-      // The monotonic search reports from the thread that calls handlers, so if one of those blocks,
-      // no report would say that it has stalled.
+      // The monotonic search reports from the thread that calls handlers, so if one of those
+      // blocks, no report would say that it has stalled.
       if (moved) options.safety ? enter_protocol_code() : leave_protocol_code();
       if (had_moved && !moved) enter_protocol_code();
       return report(ProgressMessage{progress});

@@ -42,7 +42,8 @@ sim::Trace regression_run(const sim::Trace& trace);
 std::optional<sim::Counterexample> shrink_guarded(const sim::Trace& trace,
                                                   std::string_view property,
                                                   sim::Effort effort = sim::Effort::kThorough);
-// The same for a run whose last step has just been seen to hang, and is not waited for as long again.
+// The same for a run whose last step has just been seen to hang, and is not waited for as long
+// again.
 std::optional<sim::Counterexample> shrink_hang(const sim::Trace& trace);
 // The same for a violation that the trace has shown. If shrinking fails, the trace stays as it is.
 sim::Counterexample shrink_or_keep(const sim::Trace& trace, const sim::Violation& violation);

@@ -25,10 +25,10 @@ bool holds_if_taken(const Property& property, GlobalState state,
   if (property.holds(state)) return true;
   if (state.explanation == nullptr || !state.explanation->wants_text) return false;
   for (const Clients::Rival& rival : taken) {
-    state.explanation->text += fmt::format(
-        " This is if c{} misses the first answer to #{}, and takes a later one, {}.",
-        clients.calls()[rival.call].client + 1, rival.call + 1,
-        state.processes[rival.replier]->reply_text(rival.reply - 1));
+    state.explanation->text +=
+        fmt::format(" This is if c{} misses the first answer to #{}, and takes a later one, {}.",
+                    clients.calls()[rival.call].client + 1, rival.call + 1,
+                    state.processes[rival.replier]->reply_text(rival.reply - 1));
   }
   return false;
 }

@@ -127,7 +127,8 @@ void visit_unlisted(const T& value, Visit visit) {
   for (const auto& [begin, end] : kStretches) {
     const std::string_view bytes(reinterpret_cast<const char*>(std::addressof(value)) + begin,
                                  end - begin);
-    visit({}, UntypedMembers{bytes, std::is_trivially_copyable_v<T> || end - begin < sizeof(void*)});
+    visit({},
+          UntypedMembers{bytes, std::is_trivially_copyable_v<T> || end - begin < sizeof(void*)});
   }
 }
 

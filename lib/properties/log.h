@@ -172,7 +172,7 @@ void add_log_safety(Protocol<N>& protocol) {
                   "an applied entry stays in the node's log, and is in that of every later leader",
                   [](const World<N>& world) {
                     return later_leaders_are_complete(world) && applied_entries_are_kept(world) &&
- returning_leaders_are_complete(world);
+                           returning_leaders_are_complete(world);
                   })
       .by_outputs("same-entries-applied", "no two nodes apply different entries at one index",
                   same_entries_applied<N>);

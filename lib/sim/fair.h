@@ -26,8 +26,8 @@ inline constexpr std::size_t kMaxFairSteps = 900'000;
 }
 
 // Faults stop; all that is in flight is delivered, in random order, with fair coins; when nothing
-// is, or messages have gone on for long, one due timer fires. It ends at rest, at a quiet moment once all that must happen eventually
-// has, or when patience runs out.
+// is, or messages have gone on for long, one due timer fires. It ends at rest, at a quiet moment
+// once all that must happen eventually has, or when patience runs out.
 void settle(Simulator& simulator, base::Random& random);
 
 }  // namespace phi::sim

@@ -112,7 +112,8 @@ Wait run_on(const Simulator& run, PropertyMask lacking) {
   };
   // A node may wait for its clock with no timer set.
   const auto patience = [&] {
-    return std::max(longer.patience(), static_cast<std::uint64_t>(run.setting().spec->longest_wait));
+    return std::max(longer.patience(),
+                    static_cast<std::uint64_t>(run.setting().spec->longest_wait));
   };
   const auto has_waited = [&] {
     if (flips < kFlipsASide * widest_coin) return false;
@@ -130,8 +131,9 @@ Wait run_on(const Simulator& run, PropertyMask lacking) {
         (longer.quiet() || longer.steps_waited() >= limit)) {
       // The protocol's timers may be too slow, or its coin too wide, for this wait to mean
       // anything.
-      const bool too_slow = longer.quiet() ? longer.rounds_waited() <= 2 * longer.patience()
-                         : time_passes() && longer.rounds_passed() <= 2 * patience();
+      const bool too_slow = longer.quiet()
+                                ? longer.rounds_waited() <= 2 * longer.patience()
+                                : time_passes() && longer.rounds_passed() <= 2 * patience();
       if (too_slow || flips < kFlipsASide * widest_coin) return {};
       break;
     }

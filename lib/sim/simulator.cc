@@ -45,7 +45,8 @@ void Simulator::reset() {
 }
 
 void Simulator::apply(const Step step) {
-  if (FlightRecorder* recorder = FlightRecorder::installed()) recorder->note(state_.steps.size(), step);
+  if (FlightRecorder* recorder = FlightRecorder::installed())
+    recorder->note(state_.steps.size(), step);
   state_.steps.emplace_back() = step;
   try {
     // Most steps are deliveries, which therefore skip the virtual call.
@@ -119,7 +120,8 @@ void Simulator::note_time_passing(const Step& step) {
 [[gnu::noinline]] void Simulator::break_at(ProcessId p) {
   rethrow_if_out_of_memory();
   broken_ = true;
-  monitor_.note_exception(to_text(p) + " threw: " + current_exception_text(), {p}, state_.steps.size());
+  monitor_.note_exception(to_text(p) + " threw: " + current_exception_text(), {p},
+                          state_.steps.size());
 }
 
 [[gnu::noinline]] void Simulator::dispatch(const Step& step) {

@@ -19,7 +19,8 @@ namespace phi::sim {
 // protocol that uses a clock, rounds are the ticks of real time, and these follow its Clocks.
 class Timers {
  public:
-  explicit Timers(std::size_t processes) : armed_(processes), deadlines_(processes), set_in_step_(processes) {}
+  explicit Timers(std::size_t processes)
+      : armed_(processes), deadlines_(processes), set_in_step_(processes) {}
 
   void reset() {
     for (const ProcessId p : owners_) armed_[p] = 0;

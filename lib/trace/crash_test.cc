@@ -157,7 +157,8 @@ TEST(CrashPoints, OnesThatCannotBeAreRefused) {
 TEST(Crashes, MayLoseMessagesInFlightAndOutputs) {
   EXPECT_EQ(crash_error("crash p1\nlose p1.1 to p2", "format 3"), "no error");
   EXPECT_EQ(crash_error("start p2\nrestart p2\nlose p1.2 to p2", "format 3"), "no error");
-  EXPECT_NE(crash_error("lose p1.1 to p2", "format 3").find("p1 has not crashed"), std::string::npos);
+  EXPECT_NE(crash_error("lose p1.1 to p2", "format 3").find("p1 has not crashed"),
+            std::string::npos);
   EXPECT_NE(crash_error("crash p1\nlose p1.1 to p2").find("`format 3`"), std::string::npos);
   EXPECT_EQ(effects_of(crash_run("counter", "unshown p1 1\nrestart p1", "format 3")), "2 sent: 4");
   EXPECT_EQ(effects_of(crash_run("counter", "crash p1\nunshown p1 1", "format 3")), "2 sent:");

@@ -130,7 +130,8 @@ TEST(Disk, ANameNeedsASyncOfTheDirectory) {
 
 TEST(Disk, ATornAppendCanShowGarbage) {
   const std::string left = output_of(
-      "writeback p1 keep\nwriteback p1 change 1 tear at 1\nwriteback p1 garbage\nrestart p1", kPosix);
+      "writeback p1 keep\nwriteback p1 change 1 tear at 1\nwriteback p1 garbage\nrestart p1",
+      kPosix);
   ASSERT_EQ(left.size(), 8U);
   EXPECT_TRUE(left.starts_with("abcde"));
   EXPECT_EQ(left.find_first_of("\0fgh"s), std::string::npos);
@@ -189,7 +190,8 @@ TEST(Devices, APlanIsPrintedAsItIsRead) {
   const Trace trace = device_run(
       "writeback p1 keep\nwriteback p1 change 2 lose\nwriteback p1 change 1 cut at 3\n"
       "writeback p1 change 3 lacks pieces 1 to 2\nwriteback p1 garbage 5\nunshown p1 2\n"
-      "restart p1\nwriteback p1 cache but 2\nrestart p1", kPosix);
+      "restart p1\nwriteback p1 cache but 2\nrestart p1",
+      kPosix);
   EXPECT_EQ(parse_trace(write_trace(trace), "again").steps, trace.steps);
 }
 

@@ -25,8 +25,7 @@ class Waiter {
 
   void on_start(Context& context) {
     if (context.self() == 0) context.set_timer(0);
-    if (context.self() == 1 && way_ == "timer")
-      context.set_timer(0, k_);
+    if (context.self() == 1 && way_ == "timer") context.set_timer(0, k_);
   }
   void on_timer(std::size_t, Context& context) {
     ready = context.self() == 1;

@@ -205,8 +205,9 @@ class Shrinker {
         return m.step.kind == Kind::kStart && m.step.process == p;
       });
     }
-    std::ranges::copy_if(moves_, std::back_inserter(starts_first),
-                         [&](const Move& m) { return m.step.kind != Kind::kStart && !is_offset(m); });
+    std::ranges::copy_if(moves_, std::back_inserter(starts_first), [&](const Move& m) {
+      return m.step.kind != Kind::kStart && !is_offset(m);
+    });
     consider(starts_first, moves_.size());
   }
 

@@ -1,7 +1,7 @@
 // p2 asks p1 for a lease, and must not hold it once p1 takes it to be over.
 //   from-asking   RIGHT: p2 counts from the moment at which it asked.
-//   absolute      WRONG: p1 sends the end by its own clock. Two hosts' clocks do not begin together.
-//   stamped       WRONG: p2 takes p1's stamp from its own clock for the time on the way.
+//   absolute      WRONG: p1 sends the end by its own clock. Two hosts' clocks do not begin
+//   together. stamped       WRONG: p2 takes p1's stamp from its own clock for the time on the way.
 //   by-timer      WRONG: p2 holds until a timer fires, and a host's timers are late.
 //   long          RIGHT: as from-asking, with a lease of 70,000 ticks.
 //   long-timers   WRONG: p1 waits 10,000 ticks, and p2 70,000.
@@ -79,7 +79,8 @@ inline phi::Protocol<Lessee> lease_protocol(std::string name, phi::Ticks longest
       });
 }
 inline phi::Protocol<Lessee> lessee() {
-  return lease_protocol("lessee", 10, {"from-asking", "absolute", "stamped", "by-timer", "beating"});
+  return lease_protocol("lessee", 10,
+                        {"from-asking", "absolute", "stamped", "by-timer", "beating"});
 }
 inline phi::Protocol<Lessee> long_lessee() {
   return lease_protocol("long-lessee", 70'000, {"long", "long-timers"});

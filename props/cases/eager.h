@@ -1,15 +1,15 @@
 // Steps that leave their node as it is, which the monotonic search takes once and at once.
 #pragma once
 
-#include "props/cases/gate.h"
 #include "phi/properties.h"
+#include "props/cases/gate.h"
 
 namespace cases {
 
 // p1 replicates one entry to p2, which applies it when told and keeps no commit index. It has only
 // the ready-made properties, so each declaration is phi's own.
-//   truncates  WRONG: each Append cuts the log and appends, so a duplicate removes an applied entry.
-//   compares   RIGHT: an Append that matches changes nothing.
+//   truncates  WRONG: each Append cuts the log and appends, so a duplicate removes an applied
+//   entry. compares   RIGHT: an Append that matches changes nothing.
 class Follower {
  public:
   enum : int { kReady = Gate::kPackets, kAppend, kAck, kCommit };
@@ -46,8 +46,8 @@ inline phi::Protocol<Follower> follower() {
   return protocol;
 }
 
-// p1 sends items 1 and 2, and p2 delivers them. Each property "reads only inputs and outputs", which
-// is all that interface.md and the checker's own warning ask of by_outputs().
+// p1 sends items 1 and 2, and p2 delivers them. Each property "reads only inputs and outputs",
+// which is all that interface.md and the checker's own warning ask of by_outputs().
 //   as-they-come  WRONG: it breaks at-most-once by a duplicate, and in-order by a reordering.
 //   in-sequence   RIGHT.
 class Courier {

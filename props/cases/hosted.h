@@ -1,7 +1,8 @@
 // phi::Host stores, then sends, and shows outputs last. hosting.md says that this "suits every
 // node". p1 hands p2 a job, which p2 must output at least once.
-//   output-then-mark  WRONG on a Host: `done_` is stored, and a crash comes before the output shows.
-//   output-then-ack   WRONG on a Host: the Ack leaves, and a crash comes before the output shows.
+//   output-then-mark  WRONG on a Host: `done_` is stored, and a crash comes before the output
+//   shows. output-then-ack   WRONG on a Host: the Ack leaves, and a crash comes before the output
+//   shows.
 #pragma once
 
 #include "props/cases/gate.h"

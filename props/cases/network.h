@@ -80,7 +80,7 @@ inline phi::Protocol<Channel> channel() {
 }
 
 // p1 tells the others of a decision, over shared memory, and they output it.
-//   broadcast  RIGHT: all or nothing.
+//   broadcast  RIGHT: in shared memory it is all or nothing.
 //   send-each  WRONG: p1 can crash after the first send.
 //   relay      RIGHT: each passes it on before it outputs.
 class Herald {

@@ -112,7 +112,8 @@ inline phi::Protocol<Wal> wal() {
       .defaults([](phi::Setting& setting) { setting.budgets.restarts = 2; })
       .always("recovers", "recovery finds what was promised", [](const phi::World<Wal>& world) {
         const auto has = [&](Wal::Output output) { return has_output(world, 0, output); };
-        return !has(kDamaged) && !(has(kStored) && has(kMissing)) && !(has(kAborted) && has(kFound));
+        return !has(kDamaged) && !(has(kStored) && has(kMissing)) &&
+               !(has(kAborted) && has(kFound));
       });
 }
 

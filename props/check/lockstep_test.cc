@@ -142,7 +142,8 @@ class Lockstep {
       }
       ASSERT_FALSE(simulate(steps).broken()) << text(steps);
       ASSERT_EQ(snapshot(space_, successors.states[i]), snapshot(next_)) << text(steps);
-      const bool whole = steps.size() == 1 || !(steps[0].is_event() || steps[0].kind == Step::Kind::kRestart);
+      const bool whole =
+          steps.size() == 1 || !(steps[0].is_event() || steps[0].kind == Step::Kind::kRestart);
       ++(whole ? tally_.steps : tally_.crashes_within)[kind(steps[0])];
     }
     for (const Steps& steps : successors.throwing) {
@@ -202,7 +203,8 @@ class Lockstep {
   void expect_writebacks_present(const Successors& successors, base::Random& random) {
     for (const ProcessId p : sim::step_kind(Step::Kind::kWriteback).processes(now_)) {
       const sim::SimulatedDisk& disk = *now_.process(p).disk();
-      if (disk.unsynced() > sim::Writeback::kFates || sim::list_crash_plans(disk).too_many_changes) {
+      if (disk.unsynced() > sim::Writeback::kFates ||
+          sim::list_crash_plans(disk).too_many_changes) {
         continue;
       }
       Steps plan;

@@ -163,7 +163,9 @@ TEST(Reference, ThePlainSearchWithTimersCoinsAndFaultsOfTheNetwork) {
                                                "restarts", "requests", "spares"},
                                               2, random);
                 if (random.one_in(2)) request.options["restarts"] = "1";
-                spec.defaults = [timed = random.one_in(3)](Setting& setting) { setting.synchronous = timed; };
+                spec.defaults = [timed = random.one_in(3)](Setting& setting) {
+                  setting.synchronous = timed;
+                };
               },
               {.max_timers = 8});
 }
@@ -214,10 +216,11 @@ TEST(Reference, TheReducedSearch) {
 }
 
 TEST(Reference, TheReducedSearchOfNodesThatOrderTheirMessages) {
-  compare_all(symmetric_spec<OrderingNode>(), 128, "message-order", [](sim::Spec& spec, sim::SettingRequest& request, base::Random& random) {
-  vary_group(spec, request, random);
-  spec.traits.shared_memory = true;
-});
+  compare_all(symmetric_spec<OrderingNode>(), 128, "message-order",
+              [](sim::Spec& spec, sim::SettingRequest& request, base::Random& random) {
+                vary_group(spec, request, random);
+                spec.traits.shared_memory = true;
+              });
 }
 
 // Its list leaves out a member of its base class, on which all that it does depends.
@@ -277,8 +280,10 @@ TEST(Reference, NoSearchSaysThatAnEndlessRunGetsWhereNoRunDoes) {
   const auto never = [](const World<RestlessNode>&) { return false; };
   const sim::Spec spec = random_protocol<RestlessNode>().eventually("never", "", never).spec();
   for (const unsigned seed : next_seeds(24)) {
-    const Options options = {{"seed", std::to_string(seed)}, {"duplicates", "0"},
-                             {"restarts", "0"},              {"disk-errors", "0"},
+    const Options options = {{"seed", std::to_string(seed)},
+                             {"duplicates", "0"},
+                             {"restarts", "0"},
+                             {"disk-errors", "0"},
                              {"patience", "2"}};
     const check::Result result = search_alone(sim::resolve(spec, {"random", 1, 0, options}));
     EXPECT_NE(result.find("never")->verdict, Verdict::kHolds) << seed;
@@ -318,7 +323,8 @@ TEST(Reference, TheMonotonicSearch) {
   Sights simulated;
   Sights searched;
   auto protocol = random_protocol<Drifter>();
-  protocol.option("values", "how many it outputs", 4, 1, Sights::kValues).bound("max-epoch", "", &Drifter::epoch)
+  protocol.option("values", "how many it outputs", 4, 1, Sights::kValues)
+      .bound("max-epoch", "", &Drifter::epoch)
       .fleeting_outputs([](int output) { return output == Sights::kFleeting; });
   const sim::Spec bare = protocol.spec();
   const sim::Spec declared = protocol.obsolete(&Drifter::obsolete).opaque_requests().spec();
@@ -334,14 +340,15 @@ TEST(Reference, TheMonotonicSearch) {
     // To lose outputs breaks no such property, and gives the naive search much more to do.
     spec.traits.prompt_outputs = !random.one_in(8);
     const bool is_large = random.one_in(8);
-    const Setting setting = sim::resolve(spec, {"random",
-                                                is_large ? 3 : 2,
-                                                0,
-                                                {{"seed", std::to_string(seed)},
-                                                 {"values", std::to_string(4 + random.below(Sights::kValues - 3))},
-{"max-epoch", is_large || random.one_in(3) ? "1" : "2"},
-                                                 {"restarts", restarts[random.below(5U)]},
-                                                 {"requests", std::to_string(random.below(3U))}}});
+    const Setting setting =
+        sim::resolve(spec, {"random",
+                            is_large ? 3 : 2,
+                            0,
+                            {{"seed", std::to_string(seed)},
+                             {"values", std::to_string(4 + random.below(Sights::kValues - 3))},
+                             {"max-epoch", is_large || random.one_in(3) ? "1" : "2"},
+                             {"restarts", restarts[random.below(5U)]},
+                             {"requests", std::to_string(random.below(3U))}}});
     SCOPED_TRACE(sim::to_flags(setting));
     simulated = searched = {};
     const check::Result result =

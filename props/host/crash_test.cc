@@ -1,5 +1,5 @@
-// Kills a real Host before each of its system calls in turn, and starts it again. Whatever its peers
-// and its own program have seen by the end, the simulator must allow by default.
+// Kills a real Host before each of its system calls in turn, and starts it again. Whatever its
+// peers and its own program have seen by the end, the simulator must allow by default.
 #include <fcntl.h>
 #include <gtest/gtest.h>
 #include <sys/ptrace.h>
@@ -81,7 +81,9 @@ std::set<Sight> simulated_sights(Protocol<Clerk> protocol) {
   });
   const sim::Spec spec = protocol.spec();
   const Setting setting = sim::resolve(
-      spec, {"clerk", kProcesses, 0,
+      spec, {"clerk",
+             kProcesses,
+             0,
              {{"restarts", "1"}, {"duplicates", "0"}, {"reorderings", "0"}, {"disk-errors", "0"}}});
   EXPECT_TRUE(check::check(setting, {.max_writes = 16, .cross_check = false}).proved());
   return sights;
@@ -109,7 +111,9 @@ class Pipe {
 // Each copy of a message, and each output that is shown, takes a system call.
 class Outside : public Transport {
  public:
-  Outside() { std::ranges::for_each(kOrders, [&](char order) { inbox_.put(order); }); }
+  Outside() {
+    std::ranges::for_each(kOrders, [&](char order) { inbox_.put(order); });
+  }
 
   ProcessId self() const override { return kHosted; }
   std::size_t processes() const override { return kProcesses; }

@@ -50,7 +50,8 @@ class Instance {
         workload_(simulator_, setting_.budgets.retries > 0, series.tick, series.random.next()),
         restart_at_(setting_.processes) {
     for (std::size_t i = 0; i < setting_.processes; ++i) inputs_.push_back(draw_input());
-    for (const ProcessId p : simulator_.all()) zeros_.push_back(shadow_.draw_zero(p, series.random));
+    for (const ProcessId p : simulator_.all())
+      zeros_.push_back(shadow_.draw_zero(p, series.random));
     group_.emplace(
         setting_,
         HostOptions{series.folder, series.tick, series.options.syncs, series.random.next()},
@@ -159,7 +160,8 @@ class Instance {
     if (ordered_ == p) ordered_.reset();
     if (!simulator_.traits().restarts) return;
     // Often it is back before anybody has missed it.
-    const std::uint64_t ticks = series_.random.one_in(2) ? 1 : 2 * std::uint64_t{simulator_.timers().longest()};
+    const std::uint64_t ticks =
+        series_.random.one_in(2) ? 1 : 2 * std::uint64_t{simulator_.timers().longest()};
     restart_at_[p] =
         Clock::now() + host::span_of(ticks, series_.tick) / 1024 * series_.random.below(1024);
     down_.insert(p);
@@ -196,7 +198,8 @@ class Instance {
     const bool owes_progress = simulator_.monitor().awaits_progress();
     if (owes_progress && simulator_.quiet() && simulator_.shows_progress()) return End::kFinished;
     if (!done_since_) done_since_ = now;
-    if (now - *done_since_ < host::span_of(2 * std::uint64_t{simulator_.patience()}, series_.tick)) {
+    if (now - *done_since_ <
+        host::span_of(2 * std::uint64_t{simulator_.patience()}, series_.tick)) {
       return std::nullopt;
     }
     return owes_progress && !simulator_.shows_progress() ? End::kTooSlow : End::kFinished;

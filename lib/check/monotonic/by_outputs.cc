@@ -206,7 +206,8 @@ class Rows {
       text += fmt::format("{}{} outputs {}", text.empty() ? "" : ", ", to_text(content.from),
                           content.maker->output_text(content.number));
     }
-    if (row_.size() > kOutputsShown) text += fmt::format(" and {} more", row_.size() - kOutputsShown);
+    if (row_.size() > kOutputsShown)
+      text += fmt::format(" and {} more", row_.size() - kOutputsShown);
     throw std::invalid_argument(false_by_outputs(
         spec_, static_cast<std::size_t>(std::countr_zero(broken)),
         fmt::format("is broken where {}. It is not with other outputs, repeats or orders before "
@@ -246,8 +247,8 @@ void test_by_outputs(const Setting& setting, const LocalGraph& graph, const Symm
 std::string false_by_outputs(const sim::Spec& spec, std::size_t property,
                              std::string_view evidence) {
   return fmt::format("{}: by_outputs(){} is false: {} {}. Declare it with at_end()", spec.name,
-                     spec.is_fleeting ? " or fleeting_outputs()" : "",
-                     spec.property_name(property), evidence);
+                     spec.is_fleeting ? " or fleeting_outputs()" : "", spec.property_name(property),
+                     evidence);
 }
 
 }  // namespace phi::check

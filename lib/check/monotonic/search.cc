@@ -127,7 +127,8 @@ class Search final : public RunSource {
         graph_(setting, symmetry_),
         shared_{{setting.processes, setting.spec->traits.opaque_requests}} {
     for (std::size_t i = 0; i < config.options.threads; ++i) {
-      workers_.emplace_back(SetSpace(setting, symmetry_, graph_, shared_.histories, open_), shared_);
+      workers_.emplace_back(SetSpace(setting, symmetry_, graph_, shared_.histories, open_),
+                            shared_);
     }
   }
 
@@ -287,9 +288,10 @@ std::string monotonic_obstacle(const Setting& setting, const SearchConfig& confi
   if (traits.orders_its_messages) return "the node orders its messages itself, with handling()";
   if (setting.synchronous) return "the setting is synchronous";
   if (config.options.outcomes) return "--outcomes needs runs that come to rest";
-  constexpr std::array kCovered = {Kind::kStart, Kind::kDeliver, Kind::kDuplicate, Kind::kCoin,
-                                   Kind::kTimer, Kind::kRequest, Kind::kCrash,     Kind::kRestart,
-                                   Kind::kDrop,  Kind::kCut,     Kind::kHeal, Kind::kLose, Kind::kUnshown};
+  constexpr std::array kCovered = {Kind::kStart,  Kind::kDeliver, Kind::kDuplicate, Kind::kCoin,
+                                   Kind::kTimer,  Kind::kRequest, Kind::kCrash,     Kind::kRestart,
+                                   Kind::kDrop,   Kind::kCut,     Kind::kHeal,      Kind::kLose,
+                                   Kind::kUnshown};
   if (const sim::StepKind* kind = uncovered_kind(setting, kCovered)) {
     return fmt::format("the setting allows `{}` steps", kind->facts.word);
   }
@@ -323,7 +325,8 @@ std::string monotonic_obstacle(const Setting& setting, const SearchConfig& confi
 sim::HandlerMask search_monotonic(const Setting& setting, const SearchConfig& config,
                                   Result& result, std::vector<ViolatingRun>& violating) {
   try {
-    return Search(setting, config, setting.processes <= kLargestSymmetricGroup).run(result, violating);
+    return Search(setting, config, setting.processes <= kLargestSymmetricGroup)
+        .run(result, violating);
   } catch (const NotSymmetric&) {
     return Search(setting, config, false).run(result, violating);
   }

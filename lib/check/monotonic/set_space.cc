@@ -157,7 +157,8 @@ void SetSpace::make(Event event, const Move& move) {
   if (taken_ != nullptr) taken_->push_back({event, &move});
   if (!move.outputs.empty() || kind_of(event) == Kind::kStart) {
     const auto outputs = std::ranges::lower_bound(next_.facts, first_fact_at(kOutputs));
-    violated_ |= judge_.violated(next_.locals, {outputs, next_.facts.end()}, move, taken_ == nullptr);
+    violated_ |=
+        judge_.violated(next_.locals, {outputs, next_.facts.end()}, move, taken_ == nullptr);
   }
   for (const Fact fact : move.facts) {
     const auto at = std::ranges::lower_bound(next_.facts, fact);

@@ -37,8 +37,8 @@ class Follower final : public SetSpace::Visitor {
     const sim::Spec& spec = *simulator_.setting().spec;
     simulator_.monitor().watch(sim::property_bit(property));
     if (simulator_.conclude() == 0 && property != sim::kExceptionIndex) {
-      throw std::invalid_argument(
-          false_by_outputs(spec, property, "is broken in one run, and not in another that has the same outputs"));
+      throw std::invalid_argument(false_by_outputs(
+          spec, property, "is broken in one run, and not in another that has the same outputs"));
     }
     return {simulator_.steps().begin(), simulator_.steps().end()};
   }

@@ -8,7 +8,8 @@
 
 namespace phi::check {
 
-Layout::Layout(const Setting& setting, const Options& options, bool loops) : loops(loops),
+Layout::Layout(const Setting& setting, const Options& options, bool loops)
+    : loops(loops),
       loses_messages(sim::step_kind(sim::Step::Kind::kLose).occurs_in(setting)),
       loses_outputs(sim::crash_loses_outputs(setting)) {
   std::vector<std::uint32_t> used;
@@ -34,14 +35,17 @@ Layout::Layout(const Setting& setting, const Options& options, bool loops) : loo
   for (const ProcessId p : all) {
     processes.push_back({field(32), field(1), field(setting.members().contains(p) ? 0 : 1),
                          counter(wakes ? options.max_timers : 0, kTimersBound),
- counter(traits.has_disk ? options.max_writes : 0, kSyncsBound)});
+                         counter(traits.has_disk ? options.max_writes : 0, kSyncsBound)});
   }
   for (const ProcessId from : all) {
     for (const ProcessId to : all) {
       const std::uint32_t writes = from == to && !loops ? 0 : options.max_writes;
       const std::uint32_t marks = loses_messages && budgets.restarts > 0 ? writes : 0;
-      Link link{field(writes), field(budgets.duplicates > 0 ? writes : 0),
-                field(from != to && budgets.cuts > 0 ? 1 : 0), field(marks), {}};
+      Link link{field(writes),
+                field(budgets.duplicates > 0 ? writes : 0),
+                field(from != to && budgets.cuts > 0 ? 1 : 0),
+                field(marks),
+                {}};
       link.interrupted = budgets.reorderings == 0 ? field(marks) : link.orphaned;
       links.push_back(link);
     }

@@ -16,10 +16,13 @@ bool is_running(const Expansion& now, ProcessId p) {
 
 // Nothing has happened yet, to a process or to a clock.
 bool is_at_outset(const Expansion& now) {
-  return now.clocks && std::ranges::all_of(now.all, [&](ProcessId p) {
-           return !now.node(p).started && now.clocks->read(p) == 0 &&
-                  now.clocks->pace(p) == Clocks::Pace::kTrue;
-         }) && now.clocks->time() == 0;
+  return now.clocks &&
+         std::ranges::all_of(now.all,
+                             [&](ProcessId p) {
+                               return !now.node(p).started && now.clocks->read(p) == 0 &&
+                                      now.clocks->pace(p) == Clocks::Pace::kTrue;
+                             }) &&
+         now.clocks->time() == 0;
 }
 
 // Of the handler of a sync, which has taken one off the list.
@@ -70,7 +73,8 @@ void add_syncs(Expansion& now, ProcessId p) {
     const NodeEvent event{NodeEvent::Kind::kSync, i};
     // Such syncs could follow each other for ever. Every endless run must meet a bound, or a
     // property that is judged only at rest would hold in it.
-    const bool counts = asks_for_more(now.node(p), now.cache.representative(now.transition(step, event).to));
+    const bool counts =
+        asks_for_more(now.node(p), now.cache.representative(now.transition(step, event).to));
     if (!counts || now.allows(syncs)) {
       now.add_event(step, event, [&](Draft next, Transition) {
         if (counts) syncs.count(next);

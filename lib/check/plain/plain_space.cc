@@ -47,7 +47,7 @@ void PlainSpace::expand(Words state, Visit& visit, Labels* labels) {
     const Draft next = std::span(visit.successors).subspan(at, layout.width);
     for (const Layout::Link& link : layout.links) {
       for (const Field& marks : {link.orphaned, link.interrupted}) {
-        marks.set(next, marks.in(next) & link.in_flight.in(next));
+        marks.set(next, marks.in(next)&link.in_flight.in(next));
       }
     }
   }

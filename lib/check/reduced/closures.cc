@@ -12,7 +12,14 @@ namespace {
 constexpr std::size_t kMaxMembers = 1 << 16;
 
 // A stored list of moves is these words, then Moves::alive, crashed_in_step and awaited.
-enum MovesHeader : std::uint8_t { kRests, kThrows, kExceedsBound, kAliveCount, kCrashedCount, kMovesHeaderWords };
+enum MovesHeader : std::uint8_t {
+  kRests,
+  kThrows,
+  kExceedsBound,
+  kAliveCount,
+  kCrashedCount,
+  kMovesHeaderWords
+};
 
 template <class T>
 void sort_and_unique(std::vector<T>& values) {
@@ -24,7 +31,11 @@ void sort_and_unique(std::vector<T>& values) {
 
 Closures::Closures(TransitionCache& cache, LocalStates& local_states, Symmetry& symmetry,
                    bool loses_messages, const StopToken& stop)
-    : cache_(cache), local_states_(local_states), symmetry_(symmetry), loses_messages_(loses_messages), stop_(stop) {}
+    : cache_(cache),
+      local_states_(local_states),
+      symmetry_(symmetry),
+      loses_messages_(loses_messages),
+      stop_(stop) {}
 
 Ref Closures::initial(ProcessId p) {
   const Ref node = cache_.initial(symmetry_.trivial() ? p : ProcessId(0));
@@ -172,7 +183,9 @@ Closures::Moves Closures::moves(Ref closure) {
     moves_.insert(symmetry_.representative(closure), *id);
   }
   const Words list = move_lists_[static_cast<std::uint32_t>(*id)];
-  return {list[kRests] != 0, list[kThrows] != 0, list[kExceedsBound] != 0,
+  return {list[kRests] != 0,
+          list[kThrows] != 0,
+          list[kExceedsBound] != 0,
           list.subspan(kMovesHeaderWords, list[kAliveCount]),
           list.subspan(kMovesHeaderWords + list[kAliveCount], list[kCrashedCount]),
           list.subspan(kMovesHeaderWords + list[kAliveCount] + list[kCrashedCount])};

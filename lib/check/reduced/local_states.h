@@ -67,9 +67,9 @@ class LocalStates {
     // How many outputs it takes back.
     std::uint32_t unshown;
   };
-  // Calls `visit(to, crash)` for the crashes within a step, or just after it, that leave another log
-  // than a crash before it. That is so of one before any effect only if the step is the start, and
-  // of one that takes an output back only if a message was sent after that.
+  // Calls `visit(to, crash)` for the crashes within a step, or just after it, that leave another
+  // log than a crash before it. That is so of one before any effect only if the step is the start,
+  // and of one that takes an output back only if a message was sent after that.
   template <class Visit>
   void for_each_visible_crash(LocalState from, const Step& step, Visit visit) {
     const auto take_outputs_back = [&](Ref to, std::uint32_t point) {

@@ -15,7 +15,7 @@ constexpr std::size_t kMaxReducedProcesses = 12;
 
 using Kind = sim::Step::Kind;
 constexpr std::array kCoveredKinds = {Kind::kStart, Kind::kDeliver, Kind::kDuplicate, Kind::kCoin,
-                                      Kind::kCrash, Kind::kLose, Kind::kUnshown};
+                                      Kind::kCrash, Kind::kLose,    Kind::kUnshown};
 
 }  // namespace
 

@@ -236,8 +236,7 @@ class TransitionCache {
   Transition compute(std::uint32_t from, NodeEvent event);
   std::unique_ptr<sim::AnyProcess> copy(std::uint32_t representative);
   // Fills in `carried`, and where the crash came.
-  void apply(sim::AnyProcess& process, ProcessId self, NodeEvent event,
-             Transition& transition);
+  void apply(sim::AnyProcess& process, ProcessId self, NodeEvent event, Transition& transition);
   std::size_t call_handler(sim::AnyProcess& process, ProcessId self, NodeEvent event);
   std::uint32_t intern_crash_plans(const sim::SimulatedDisk& disk);
   std::uint16_t intern_timers(std::uint32_t timers);

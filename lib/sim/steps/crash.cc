@@ -170,7 +170,7 @@ class Restart : public Stop {
   std::string detail(const Simulator& simulator, const Step& step) const override {
     const AnyProcess& process = simulator.process(step.process);
     const SimulatedDisk* disk = process.disk();
-    std::string text = disk == nullptr          ? "its durable state alone"
+    std::string text = disk == nullptr         ? "its durable state alone"
                        : disk->unsynced() == 0 ? "all that it had on its disk"
                                                : disk->crash_text();
     if (simulator.unshown(step.process) > 0 && process.outputs() > 0) {

@@ -123,8 +123,7 @@ class Corrupt : public StepKind {
 };
 
 [[maybe_unused]] const bool kHasDisk =
-    register_step_kind<Sync>() && register_step_kind<SyncError>() &&
-    register_step_kind<Corrupt>();
+    register_step_kind<Sync>() && register_step_kind<SyncError>() && register_step_kind<Corrupt>();
 
 }  // namespace
 }  // namespace phi::sim

@@ -61,9 +61,10 @@ class Lose : public StepKind {
     };
     const bool is_newest = step.number <= orphaned && place_of(step.number) == place_of(orphaned);
     const bool is_oldest = step.number <= interrupted && place_of(step.number) == 1;
-    return is_newest || is_oldest ? nullptr
-                                  : "this link keeps its order, so a writer's crash loses its newest "
-                                    "messages first, and a recipient's restart the oldest";
+    return is_newest || is_oldest
+               ? nullptr
+               : "this link keeps its order, so a writer's crash loses its newest "
+                 "messages first, and a recipient's restart the oldest";
   }
   void apply(SystemState& state, const Step& step) const override {
     state.network.lose(step.peer, step.number, step.process);

@@ -213,8 +213,9 @@ class Pause : public StepKind {
   }
 };
 
-[[maybe_unused]] const bool kHasTime =
-    register_step_kind<PassTime>() && register_step_kind<Drift>() && register_step_kind<Offset>() && register_step_kind<Pause>();
+[[maybe_unused]] const bool kHasTime = register_step_kind<PassTime>() &&
+                                       register_step_kind<Drift>() &&
+                                       register_step_kind<Offset>() && register_step_kind<Pause>();
 
 }  // namespace
 }  // namespace phi::sim

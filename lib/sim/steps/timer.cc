@@ -1,7 +1,7 @@
 // `timer p1 election`: timer Step::number fires. While faults go on, any timer that is set may. In
 // the fair suffix and in a synchronous setting, only one that is due first may, and only once all
-// is quiet or Simulator::time_is_due(). In a protocol that uses a clock, time first passes until the timer is due, so it may
-// fire only if time can pass that far.
+// is quiet or Simulator::time_is_due(). In a protocol that uses a clock, time first passes until
+// the timer is due, so it may fire only if time can pass that far.
 
 #include <algorithm>
 #include <bit>

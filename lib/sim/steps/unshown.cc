@@ -68,7 +68,9 @@ class Unshown : public StepKind {
   std::uint32_t parse_argument(const Spec&, WordReader& words) const override {
     return words.optional_number("a number of outputs", 1, 1'000'000'000).value_or(1);
   }
-  Sentence explain(const Setting&, const Step&) const override { return "{process}'s host {detail}"; }
+  Sentence explain(const Setting&, const Step&) const override {
+    return "{process}'s host {detail}";
+  }
   std::string detail(const Simulator& simulator, const Step& step) const override {
     if (simulator.crashed().contains(step.process)) {
       return "died before it showed " + simulator.process(step.process).last_outputs(step.number);

@@ -140,7 +140,8 @@ class PlanWriteback : public StepKind {
       case Form::kChange:
         break;
     }
-    const std::string text = fmt::format("change {} {}", plan.newer() + 1, word_of(plan.own_fate()));
+    const std::string text =
+        fmt::format("change {} {}", plan.newer() + 1, word_of(plan.own_fate()));
     return plan.own_fate() < Writeback::Fate::kCut
                ? text
                : fmt::format("{} at {}", text, plan.own_first_part());
