@@ -27,13 +27,10 @@ bool is_subsequence(std::span<const Fact> part, std::span<const Fact> whole) {
   return part.empty();
 }
 
-// Whatever can follow `lesser` can follow `greater`, if that spends no more restarts. Outputs are
-// judged with their order and their repeats, so those must be there too.
+// Whatever can follow `lesser` can follow `greater`, if that spends no more restarts.
 bool covers(const Move& greater, const Move& lesser) {
   return !greater.threw && !lesser.threw && greater.to == lesser.to &&
-         greater.restarts <= lesser.restarts &&
-         std::ranges::includes(greater.facts, lesser.facts) &&
-         is_subsequence(lesser.outputs, greater.outputs);
+         greater.restarts <= lesser.restarts && std::ranges::includes(greater.facts, lesser.facts);
 }
 
 }  // namespace
@@ -169,10 +166,15 @@ std::vector<Move> LocalGraph::moves(Local local, Event event) {
     const Move later = finish(run(whole, own_event(Kind::kRestart), nullptr));
     const bool whole_is_allowed = within_bounds(states_[found[0].to]);
     for (std::size_t i = 0; i < crashes.size(); ++i) {
-      const auto is_better = [&](const Move& other) { return covers(other, crashes[i]); };
+      Move& crash = crashes[i];
+      // Outputs are judged with their order and their repeats.
+      const auto is_better = [&](const Move& other) {
+        if (!covers(other, crash)) return false;
+        crash.is_only_judged = true;
+        return is_subsequence(crash.outputs, other.outputs);
+      };
       if (whole_is_allowed && is_better(later)) continue;
-      if (std::ranges::none_of(std::span(crashes).subspan(i + 1), is_better))
-        found.push_back(crashes[i]);
+      if (std::ranges::none_of(std::span(crashes).subspan(i + 1), is_better)) found.push_back(crash);
     }
   }
   std::erase_if(found, [&](const Move& move) { return !within_bounds(states_[move.to]); });

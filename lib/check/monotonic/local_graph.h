@@ -58,6 +58,8 @@ struct Move {
   std::vector<Fact> outputs = {};
   // Each is counted from the beginning of its handler.
   std::vector<sim::CrashPoint> crashes = {};
+  // Another move leads to as much, but has other outputs.
+  bool is_only_judged = false;
 };
 
 // What an event does in a local state.

@@ -100,7 +100,7 @@ bool SetSpace::can_come_sooner(const Stop& stop, Taken step) {
                             std::ranges::count(graph_[early->to].own_events, stop.last.event) > 0;
     if (!is_enabled) continue;
     for (const Move& after : graph_.moves_of(graph_.react(early->to, stop.last.event))) {
-      if (after.to == late.to && !after.threw && costs_no_more(early->restarts + after.restarts))
+      if (after.to == late.to && !after.threw && !after.is_only_judged && costs_no_more(early->restarts + after.restarts))
         return true;
     }
   }
@@ -148,6 +148,10 @@ bool SetSpace::take(const SetState& state, Event event, const Move& move) {
   next_.locals[p] = move.to;
   replacing_.clear();
   make(event, move);
+  if (move.is_only_judged && violated_ == 0) {
+    pending_.clear();
+    return false;
+  }
   if (move.to != move.from) revisit(p);
   add_pending();
   return true;
