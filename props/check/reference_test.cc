@@ -72,7 +72,9 @@ class Watchers {
         const std::uint64_t situation = see_nodes ? with_nodes(now) : Census::digest(now);
         const std::scoped_lock lock(mutex_);
         // A search has threads of its own. On this one it samples runs, which would fill its gaps.
-        (std::this_thread::get_id() == owner_ ? simulated_ : searched_)[kind].insert(situation);
+        const bool is_simulated = std::this_thread::get_id() == owner_;
+        const bool is_new = (is_simulated ? simulated_ : searched_)[kind].insert(situation).second;
+        if (is_new && is_simulated) texts_[situation] = text_of(now);
         return (std::pair(kind, situation) == forbidden_) == (kind == Kind::kSometimes);
       };
       spec.add(sim::Property{name_of(kind), "", kind, holds});
@@ -87,12 +89,17 @@ class Watchers {
     result = search_alone(setting, options);
     if (!result.complete()) return false;
     simulated_.clear();
+    texts_.clear();
     search_naively(setting, kNaiveStates, [&](const sim::Simulator& run) {
       return run.clocks().time() <= options.max_time && run.ahead().size() <= 1;
     });
     for (const Kind kind : kKinds) {
       const Situations& real = simulated_[kind == Kind::kEventually ? kind : Kind::kAtEnd];
-      EXPECT_TRUE(std::ranges::includes(searched_[kind], real)) << name_of(kind) << " misses some";
+      for (const std::uint64_t situation : real) {
+        if (searched_[kind].contains(situation)) continue;
+        ADD_FAILURE() << name_of(kind) << " is never shown " << texts_[situation];
+        break;
+      }
     }
     expect_verdict(setting, options);
     return true;
@@ -116,6 +123,17 @@ class Watchers {
     return base::hash_bytes(bytes);
   }
 
+  static std::string text_of(const sim::GlobalState& now) {
+    std::string text = "started " + to_text(now.started) + ", crashed " + to_text(now.crashed);
+    for (const sim::AnyProcess* process : now.processes) {
+      text += "\n" + process->state_text();
+      process->effects().for_each(
+          {}, [&](std::uint32_t i) { text += ", sent " + process->message_text(i + 1); },
+          [&](std::uint32_t i) { text += ", output " + process->output_text(i); });
+    }
+    return text;
+  }
+
   // What a property objects to must also come out as the verdict.
   void expect_verdict(const Setting& setting, const check::Options& options) {
     const Kind kind = kKinds[static_cast<std::size_t>(setting.number("seed")) % kKinds.size()];
@@ -131,6 +149,7 @@ class Watchers {
   std::thread::id owner_ = std::this_thread::get_id();
   std::map<Kind, Situations> simulated_;
   std::map<Kind, Situations> searched_;
+  std::map<std::uint64_t, std::string> texts_;
   std::pair<Kind, std::uint64_t> forbidden_;
 };
 
@@ -212,7 +231,7 @@ TEST(Reference, ThePlainSearchWithSymmetry) {
 }
 
 TEST(Reference, TheReducedSearch) {
-  compare_all(symmetric_spec<RandomNode>(), 48, "silent-steps", vary_group);
+  compare_all(symmetric_spec<RandomNode>(), 480, "silent-steps", vary_group);
 }
 
 TEST(Reference, TheReducedSearchOfNodesThatOrderTheirMessages) {

@@ -174,7 +174,8 @@ std::vector<Move> LocalGraph::moves(Local local, Event event) {
         return is_subsequence(crash.outputs, other.outputs);
       };
       if (whole_is_allowed && is_better(later)) continue;
-      if (std::ranges::none_of(std::span(crashes).subspan(i + 1), is_better)) found.push_back(crash);
+      if (std::ranges::none_of(std::span(crashes).subspan(i + 1), is_better))
+        found.push_back(crash);
     }
   }
   std::erase_if(found, [&](const Move& move) { return !within_bounds(states_[move.to]); });
@@ -205,7 +206,7 @@ void LocalGraph::add_crashes(const Attempt& before, Event event, const Attempt& 
 }
 
 LocalGraph::Attempt LocalGraph::run(const Attempt& before, Event event,
-                                    const sim::CrashPoint* crash) {
+                                    const sim::CrashPoint* crash, bool watches_fields) {
   Attempt after{{before.state.process->clone(), before.state.self, true, before.state.input},
                 before.move};
   sim::AnyProcess& process = *after.state.process;
@@ -213,7 +214,7 @@ LocalGraph::Attempt LocalGraph::run(const Attempt& before, Event event,
     process.arm(crash->past(process.effects()), sim::crash_keeps_moment(setting_));
     after.move.crashes.push_back(*crash);
   }
-  field_watch_.before(process);
+  if (watches_fields) field_watch_.before(process);
   try {
     switch (kind_of(event)) {
       case Kind::kDeliver:
@@ -242,6 +243,7 @@ LocalGraph::Attempt LocalGraph::run(const Attempt& before, Event event,
     after.move.threw = true;
     return after;
   }
+  if (!watches_fields) return after;
   field_watch_.after(process, after.state.self,
                      crash == nullptr && kind_of(event) != Kind::kRestart);
   return after;
@@ -347,7 +349,7 @@ void LocalGraph::test_obsolete() {
       refute("not one step later (" + states_[to].process->state_text() + ")");
     if (state.process->effects().halted) continue;
     const Attempt before{{state.process->clone(), state.self, true, state.input}, {from, from}};
-    const Move move = finish(run(before, message, nullptr));
+    const Move move = finish(run(before, message, nullptr, false));
     if (move.threw || move.to != from || !move.outputs.empty()) refute("the node acts on it");
     if (fate == Obsolete::kIgnored && !move.facts.empty()) refute("the node answers it");
     if (fate == Obsolete::kIgnored) continue;

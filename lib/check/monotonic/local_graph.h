@@ -146,7 +146,8 @@ class LocalGraph {
   std::vector<Move> moves(Local local, Event event);
   void add_crashes(const Attempt& before, Event event, const Attempt& whole,
                    std::vector<std::string>& seen, std::vector<Move>& found);
-  Attempt run(const Attempt& before, Event event, const sim::CrashPoint* crash);
+  Attempt run(const Attempt& before, Event event, const sim::CrashPoint* crash,
+              bool watches_fields = true);
   Move finish(const Attempt& attempt);
   bool within_bounds(const State& state);
   std::string bytes_of(const State& state) const;

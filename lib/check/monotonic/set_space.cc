@@ -100,7 +100,8 @@ bool SetSpace::can_come_sooner(const Stop& stop, Taken step) {
                             std::ranges::count(graph_[early->to].own_events, stop.last.event) > 0;
     if (!is_enabled) continue;
     for (const Move& after : graph_.moves_of(graph_.react(early->to, stop.last.event))) {
-      if (after.to == late.to && !after.threw && !after.is_only_judged && costs_no_more(early->restarts + after.restarts))
+      if (after.to == late.to && !after.threw && !after.is_only_judged &&
+          costs_no_more(early->restarts + after.restarts))
         return true;
     }
   }

@@ -67,16 +67,18 @@ class LocalStates {
     // How many outputs it takes back.
     std::uint32_t unshown;
   };
-  // Calls `visit(to, crash)` for the crashes within a step, or just after it, that leave another
-  // log than a crash before it. That is so of one before any effect only if the step is the start,
-  // and of one that takes an output back only if a message was sent after that.
+  // Calls `visit(to, crash)` for the crashes within a step, or just after it, that may leave
+  // another log than a crash before it. That is so of one before any effect only if the step is the
+  // start, and of one that takes outputs back only if the step has sent something.
   template <class Visit>
   void for_each_visible_crash(LocalState from, const Step& step, Visit visit) {
     const auto take_outputs_back = [&](Ref to, std::uint32_t point) {
-      const EffectList& effects = cache_.representative(to).process->effects();
-      const std::uint32_t outputs = loses_outputs_ ? effects.end().outputs : 0;
-      for (std::uint32_t unshown = 1; unshown <= outputs; ++unshown) {
-        if (effects.output_positions[outputs - unshown] == effects.end().sends) continue;
+      const sim::AnyProcess& process = *cache_.representative(to).process;
+      if (!loses_outputs_ || process.outputs() == 0 ||
+          process.written() == cache_.representative(from.node).process->written()) {
+        return;
+      }
+      for (std::uint32_t unshown = 1; unshown <= process.outputs(); ++unshown) {
         visit(cache_.without_outputs(to, unshown), Crash{point, unshown});
       }
     };
