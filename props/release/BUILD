@@ -1,4 +1,4 @@
-# Holds every later release to release 32d45e2. See README.md.
+# Holds each release to the earlier ones. See README.md.
 
 load("@rules_shell//shell:sh_test.bzl", "sh_test")
 load("//tools:phi.bzl", "phi_protocol")

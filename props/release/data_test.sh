@@ -7,14 +7,28 @@ source props/release/common.sh
 # may change, and an object may gain keys, so neither is among them.
 lasting() { grep -vE '^\.details|^[^ ]* object ' values || true; }
 
-# A trace replays to the same outputs, violations and ending.
-for file in traces/* triaged/*; do
-  grep -F "\"file\":\"$file\"" replayed.jsonl | "$flatten" >values || fail "$file has no record"
-  lasting >wanted
-  if [[ $(value .violated) == '[]' ]]; then status=0; else status=1; fi
-  json "$status" replay "$file"
+# Each trace replays to the same outputs, violations and ending.
+replay_as_recorded() {
+  local file status
+  for file; do
+    grep -F "\"file\":\"$file\"" replayed.jsonl | "$flatten" >values || fail "$file has no record"
+    lasting >wanted
+    if [[ $(value .violated) == '[]' ]]; then status=0; else status=1; fi
+    json "$status" replay "$file"
+    includes wanted values
+  done
+}
+
+# The campaign's folder is read whole: counters, history, findings and their fingerprints.
+status_as_recorded() {
+  "$flatten" <status.json >values
+  lasting | grep -v '^[^ ]* array ' >wanted
+  runs=$(value .runs)
+  json 0 status campaign
   includes wanted values
-done
+}
+
+replay_as_recorded traces/* triaged/*
 
 # A triaged trace, with its v1 cause, is still a finding and neither stale nor fixed.
 json 1 triage triaged --out again
@@ -46,12 +60,7 @@ for engine in guided libfuzzer; do
   run 0 fuzz raft --engine "$engine" --corpus "schedules/raft-$engine" --runs 20
 done
 
-# A campaign's folder is read whole: counters, history, findings and their v1 fingerprints.
-"$flatten" <status.json >values
-lasting | grep -v '^[^ ]* array ' >wanted
-runs=$(value .runs)
-json 0 status campaign
-includes wanted values
+status_as_recorded
 json 1 triage campaign --out again
 has '.groups[].property' all-or-none
 has '.groups[].property' termination
@@ -94,3 +103,13 @@ lasting | grep -v '^[^ ]* array ' >wanted
 json 0 segments --directory segments
 includes wanted values
 [[ -z $(value '.segments[].problem') ]] || fail "a segment cannot be used"
+
+cd d4861da
+replay_as_recorded traces/* campaign/findings/*
+status_as_recorded
+
+# The default of disk errors has changed, and with that the flags of kv. It is still the same target.
+json '[01]' campaign campaign kv --option bug=kv-torn-tail "${resume[@]}"
+json 0 status campaign
+has .runs $((runs + 3000))
+(($(value '.targets[].setting' | wc -l) == 2)) || fail "a stored setting is taken for another"
