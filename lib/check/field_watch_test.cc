@@ -33,8 +33,11 @@ struct Hoarder : Elder {
 
   Hoarder(ProcessId /*self*/, const Setting& setting) : changes(setting.option("changes")) {}
 
-  static void on_start(Context& context) { context.broadcast(0); }
-  void on_message(ProcessId /*from*/, int /*message*/, Context& /*context*/) {
+  // No sampled run is likely to get past the coins.
+  static void on_start(Context& context) { context.flip_coin(kSides); }
+  void on_coin(std::size_t side, Context& context) {
+    if (side != 0) return;
+    if (++heads < 2) return context.flip_coin(kSides);
     if (changes == "listed") branch.leaf.listed = 1;
     if (changes == "ignored") ++statistic;
     if (changes == "base") inherited = 1;
@@ -44,13 +47,17 @@ struct Hoarder : Elder {
     if (changes == "container") notes.push_back(1);
   }
 
+  static void on_message(ProcessId /*from*/, int /*message*/, Context& /*context*/) {}
+
+  static constexpr std::size_t kSides = 500;
   std::string changes;
+  int heads = 0;
   int statistic = 0;
   Branch branch;
   std::vector<Leaf> leaves = {{}};
   std::map<int, std::optional<Branch>> branches = {{7, Branch()}};
   std::vector<int> notes;
-  PHI_FIELDS(branch, leaves, branches)
+  PHI_FIELDS(heads, branch, leaves, branches)
   PHI_IGNORED(statistic)
 };
 
@@ -60,7 +67,7 @@ std::string answer_to(const std::string& change) {
                              .always("true", "", [](const World<Hoarder>&) { return true; })
                              .spec();
   try {
-    return check(sim::resolve(spec, {"hoarder", 2, 0, {}})).proved() ? "proved" : "not proved";
+    return check(sim::resolve(spec, {"hoarder", 1, 0, {}})).proved() ? "proved" : "not proved";
   } catch (const std::invalid_argument& refusal) {
     return refusal.what();
   }

@@ -88,8 +88,8 @@ void append(const T& value, std::string& out, std::string& memory) {
     }
     constexpr bool kIsPlain = detail::PlainBytes<T> && alignof(T) < alignof(void*);
     // NOLINTNEXTLINE(bugprone-sizeof-expression): of a pointer, it is the address that counts
-    (kIsPlain ? out : memory)
-        .append(reinterpret_cast<const char*>(std::addressof(value)), sizeof(T));
+    const std::string_view bytes(reinterpret_cast<const char*>(std::addressof(value)), sizeof(T));
+    (kIsPlain ? out : memory) += bytes;
   }
 }
 

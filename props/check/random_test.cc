@@ -13,7 +13,7 @@
 namespace phi::props {
 namespace {
 
-using Budgets = std::map<std::string, std::string>;
+using Options = std::map<std::string, std::string>;
 
 template <class N>
 sim::Spec random_spec() {
@@ -24,7 +24,7 @@ sim::Spec random_spec() {
   return protocol.spec();
 }
 
-Setting setting_of(const sim::Spec& spec, std::size_t processes, unsigned seed, Budgets options) {
+Setting setting_of(const sim::Spec& spec, std::size_t processes, unsigned seed, Options options) {
   options["seed"] = std::to_string(seed);
   return sim::resolve(spec, {"random", processes, 1, options});
 }
@@ -41,7 +41,7 @@ void expect_real(const Census::GlobalStates& seen, Census& census, const Setting
 }
 
 void expect_same_as_plain(sim::Spec spec, std::size_t processes, unsigned seeds,
-                          const Budgets& budgets) {
+                          const Options& budgets) {
   Census census(spec);
   unsigned compared = 0;
   for (unsigned seed = 0; seed < seeds; ++seed) {
@@ -100,7 +100,7 @@ TEST(RandomProtocols, SymmetryInThePlainSearchKeepsAllThatPropertiesSee) {
   int compared = 0;
   for (unsigned seed = 0; seed < 24; ++seed) {
     SCOPED_TRACE(seed);
-    Budgets budgets = {{faults[seed % faults.size()], "1"}};
+    Options budgets = {{faults[seed % faults.size()], "1"}};
     budgets.emplace("duplicates", "0");
     const Setting setting = setting_of(spec, 3, seed, budgets);
     const check::Result plain = search_alone(setting, {.reduce = false, .max_states = 30'000});

@@ -88,6 +88,7 @@ Transition TransitionCache::compute(std::uint32_t from, NodeEvent event) {
       return transition;
     }
     after.process = copy(from);
+    if (event.calls_handler()) field_watch_.before(*after.process);
     apply(*after.process, before.self, event, transition);
     handled = !asks || after.process->effects().halted ||
               handling(*after.process) == Handling::kDuplicate;
@@ -97,6 +98,10 @@ Transition TransitionCache::compute(std::uint32_t from, NodeEvent event) {
     transition.handling = Handling::kActs;
     transition.threw = true;
     return transition;
+  }
+  if (event.calls_handler()) {
+    field_watch_.after(*after.process, before.self,
+                       event.crash == 0 && event.kind != NodeEvent::Kind::kRestart);
   }
   // The reduced search relies on handling() to tell which messages a node has had, and this node
   // does not report the one that it has just handled as a duplicate.

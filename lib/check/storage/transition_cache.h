@@ -24,6 +24,7 @@
 #include <utility>
 #include <vector>
 
+#include "phi/check/field_watch.h"
 #include "phi/check/storage/symmetry.h"
 #include "phi/check/storage/tables.h"
 #include "phi/model/any_process.h"
@@ -262,6 +263,7 @@ class TransitionCache {
   Memo crash_plans_of_nodes_;
 
   std::mutex mutex_;
+  FieldWatch field_watch_{*setting_.spec};
   HashIndex node_refs_;
   HashIndex log_ids_;
   absl::flat_hash_map<std::string, std::uint32_t> message_ids_;

@@ -31,7 +31,7 @@
 namespace phi::run {
 namespace {
 
-using Clock = std::chrono::steady_clock;
+using SteadyClock = std::chrono::steady_clock;
 using Counter = std::atomic<std::uint64_t>;
 
 constexpr std::size_t kProcesses = 5;
@@ -85,11 +85,11 @@ class SoakGroup {
     // It is never killed, so that a leak has time to show.
     elder_ = ProcessId(random_() % kProcesses);
     std::uint64_t seen = 0;
-    for (auto moved = Clock::now(); !all_done();) {
+    for (auto moved = SteadyClock::now(); !all_done();) {
       std::this_thread::sleep_for(std::chrono::microseconds(300));
-      if (seen != front()) moved = Clock::now();
+      if (seen != front()) moved = SteadyClock::now();
       seen = front();
-      demand(Clock::now() - moved < kHang, "the group hangs in instance {}", seen);
+      demand(SteadyClock::now() - moved < kHang, "the group hangs in instance {}", seen);
       for (const ProcessId p : ProcessSet::all(kProcesses)) tend(p);
       if (seen < instances_ && reached(elder_) > 0) add_fault();
     }
@@ -207,7 +207,7 @@ void soak(std::uint64_t instances, std::uint64_t each, std::uint64_t seed) {
   demand(each > 0, "a group needs more than {} instances", each);
   const auto memory = isolate::shared_memory(sizeof(Totals));
   Totals& totals = *reinterpret_cast<Totals*>(memory.get());
-  const auto start = Clock::now();
+  const auto start = SteadyClock::now();
   std::uint64_t groups = 0;
   for (std::uint64_t done = 0; done < instances; done += each) {
     SoakGroup<N>(std::min(each, instances - done), seed << 32 | groups++, totals).run();
@@ -219,7 +219,7 @@ void soak(std::uint64_t instances, std::uint64_t each, std::uint64_t seed) {
       "{} instances in {} groups, {:.1f} s: no split, no hang.\n"
       "{} kills, {} stops, {} times overtaken.\n"
       "No heap grew by more than {} bytes; the largest process had {} KiB resident.\n",
-      instances, groups, std::chrono::duration<double>(Clock::now() - start).count(),
+      instances, groups, std::chrono::duration<double>(SteadyClock::now() - start).count(),
       totals.kills.load(), totals.stops.load(), totals.overtaken.load(), totals.heap_growth.load(),
       children.ru_maxrss);
 }
