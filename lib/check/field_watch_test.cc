@@ -5,6 +5,7 @@
 #include <optional>
 #include <stdexcept>
 #include <string>
+#include <utility>
 #include <vector>
 
 #include "phi/check/check.h"
@@ -37,7 +38,7 @@ struct Hoarder : Elder {
   static void on_start(Context& context) { context.flip_coin(kSides); }
   void on_coin(std::size_t side, Context& context) {
     if (side != 0) return;
-    if (++heads < 2) return context.flip_coin(kSides);
+    if (!std::exchange(has_won_once, true)) return context.flip_coin(kSides);
     if (changes == "listed") branch.leaf.listed = 1;
     if (changes == "ignored") ++statistic;
     if (changes == "base") inherited = 1;
@@ -51,13 +52,13 @@ struct Hoarder : Elder {
 
   static constexpr std::size_t kSides = 500;
   std::string changes;
-  int heads = 0;
+  bool has_won_once = false;
   int statistic = 0;
   Branch branch;
   std::vector<Leaf> leaves = {{}};
   std::map<int, std::optional<Branch>> branches = {{7, Branch()}};
   std::vector<int> notes;
-  PHI_FIELDS(heads, branch, leaves, branches)
+  PHI_FIELDS(has_won_once, branch, leaves, branches)
   PHI_IGNORED(statistic)
 };
 
