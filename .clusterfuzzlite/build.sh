@@ -37,7 +37,8 @@ sources_in() {
 }
 objects_of() { printf "$work/%s.o\n" "${@//\//_}"; }
 
-mapfile -t simulator < <(sources_in lib/{trace,sim,model,core,base} fuzz/zoo/common && echo "$work/fmt.cc")
+mapfile -t simulator < <(sources_in lib/{trace,sim,model,core,base,host/node_type.cc} fuzz/zoo/common &&
+  echo "$work/fmt.cc")
 mapfile -t driver < <(sources_in lib/isolate fuzz/search fuzz/engines/libfuzzer)
 # For each fuzzer, the name of its protocol. Its sources are in fuzz/zoo, under the fuzzer's name.
 declare -A protocols=([phi]=phi [lattice]=phi-lattice [coin]=phi-coin [raft]=raft)

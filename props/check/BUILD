@@ -30,6 +30,7 @@ phi_test(
     name = "monotonic_test",
     size = "medium",
     srcs = [
+        "census.h",
         "drifter.h",
         "monotonic_test.cc",
     ],
@@ -38,6 +39,7 @@ phi_test(
         "//lib:protocol",
         "//lib/base",
         "//lib/check",
+        "//lib/model",
     ],
 )
 

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <algorithm>
 #include <cstdint>
 #include <mutex>
 #include <set>
@@ -72,6 +73,10 @@ class Census {
 inline check::Result search_alone(const Setting& setting, check::Options options = {}) {
   options.cross_check = false;
   return check::check(setting, options);
+}
+
+inline bool used(const check::Result& result, const std::string& reduction) {
+  return std::ranges::count(result.reductions, reduction) > 0;
 }
 
 }  // namespace phi::props

@@ -11,6 +11,7 @@
 
 #include "phi/check/check.h"
 #include "phi/protocol.h"
+#include "props/check/census.h"
 #include "props/check/drifter.h"
 
 namespace phi::props {
@@ -76,10 +77,6 @@ std::set<std::string> violated(const check::Result& result) {
     if (property.verdict == Verdict::kViolated) names.insert(property.name);
   }
   return names;
-}
-
-bool used(const check::Result& result, const std::string& reduction) {
-  return std::ranges::count(result.reductions, reduction) > 0;
 }
 
 TEST(Monotonic, FindsAllThatThePlainSearchFindsWithOrWithoutItsDeclarations) {

@@ -44,10 +44,6 @@ std::vector<unsigned> next_seeds(unsigned count) {
   return seeds;
 }
 
-bool used(const check::Result& result, const std::string& reduction) {
-  return std::ranges::count(result.reductions, reduction) > 0;
-}
-
 template <class Node>
 Protocol<Node> random_protocol() {
   Protocol<Node> protocol("random", "it does things at random");

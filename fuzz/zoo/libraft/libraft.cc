@@ -84,6 +84,9 @@ Protocol<Node> libraft_protocol() {
       .operation("write", [](int call) { return Register::Operation::write(call); })
       .linearizable<Register>()
       .defaults([](Setting& setting) {
+        // The journal is the adapter's own, and stands for a backend that gets these two right.
+        setting.file_system = FileSystem::kOrdered;
+        setting.budgets.disk_errors = 0;
         setting.budgets.requests = 16;
         setting.budgets.calls = 16;
         setting.budgets.losses = 8;
