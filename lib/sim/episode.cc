@@ -66,6 +66,8 @@ SwarmConfig SwarmConfig::draw(const Setting& setting, base::Random& random) {
   if (setting.spec->traits.has_disk) {
     config.writeback = rate(Kind::kWriteback, {128, 256});
     config.slow_disk = rate(Kind::kSync, {24, 96});
+    // Most nodes stop at a disk error, which masks more than other faults do.
+    if (!random.one_in(4)) config.further[static_cast<std::size_t>(Kind::kSyncError)] = 0;
   }
   if (setting.spec->traits.takes_calls) {
     config.redirect = one_of(random, {0, 256});
