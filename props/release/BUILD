@@ -16,19 +16,25 @@ SEGMENTS = [
         "store",
         "transaction",
     ]
+] + [
+    "data/d4861da/segments/phi.coin",
+    "data/d4861da/segments/phi.tally",
 ]
 
 genrule(
     name = "segments",
     srcs = [segment + ".gz" for segment in SEGMENTS],
     outs = SEGMENTS,
-    cmd = "for file in $(SRCS); do gzip -dc <$$file >$(RULEDIR)/data/segments/$$(basename $$file .gz); done",
+    cmd = "for file in $(SRCS); do gzip -dc <$$file >$(RULEDIR)/data/$$(expr $$file : '.*/data/\\(.*\\).gz'); done",
 )
 
 phi_test(
     name = "library_test",
-    srcs = ["library_test.cc"],
-    data = [
+    srcs = [
+        "library_test.cc",
+        "tally.h",
+    ],
+    data = glob(["data/d4861da/member/**"]) + [
         "data/store.snapshot",
         ":segments",
     ],

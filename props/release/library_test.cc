@@ -23,6 +23,7 @@
 #include <vector>
 
 #include "phi/phi.h"
+#include "props/release/tally.h"
 
 namespace acme {
 
@@ -413,9 +414,10 @@ class Runtime : public testing::Test {
   }
 
   // Puts a segment that the release left behind where its late member will look.
-  phi::shm::Options stored(const std::string& name, std::size_t processes = 3) const {
+  phi::shm::Options stored(const std::string& name, std::size_t processes = 3,
+                           const std::string& release = "") const {
     const std::string file = directory_ + "/phi." + name;
-    fs::copy_file("props/release/data/segments/phi." + name, file);
+    fs::copy_file("props/release/data/" + release + "/segments/phi." + name, file);
     fs::permissions(file, fs::perms::owner_read | fs::perms::owner_write);
     phi::shm::Options lasting = options(name, processes);
     lasting.ends_when_empty = false;
@@ -579,6 +581,25 @@ TEST_F(Runtime, ALateRunnerLearnsAStoredLog) {
   EXPECT_EQ(commands, (Words{"a1", "b1", "a2"}));
   ASSERT_TRUE(replica.joined());
   EXPECT_EQ(replica.node().store(), (phi::Store{{"color", "red"}, {"shape", "round"}}));
+}
+
+TEST_F(Runtime, ALateMemberLearnsADecisionOfTheSecondRelease) {
+  Coin coin(stored("coin", 3, "d4861da"));
+  EXPECT_EQ(late_decision(coin, "pie"), R"(("soup", "salad", ⊥))");
+}
+
+TEST_F(Runtime, AHostGoesOnFromAStoredFolderAndSegment) {
+  fs::copy("props/release/data/d4861da/member", directory_ + "/p1", fs::copy_options::recursive);
+  for (const auto& entry : fs::recursive_directory_iterator(directory_ + "/p1")) {
+    fs::permissions(entry, fs::perms::owner_all);
+  }
+  phi::shm::Options group = stored("tally", 2, "d4861da");
+  group.slot = kP1;
+  phi::shm::Transport transport(group);
+  phi::Host<acme::Tally> host(std::make_shared<acme::Tally>(), transport,
+                              {.folder = directory_ + "/p1"});
+  host.start();
+  EXPECT_EQ(host.poll(0s).outputs, Words{"7 from 3;4;"});
 }
 
 TEST(Applications, AStoredSnapshotLoads) {
