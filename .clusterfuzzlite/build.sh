@@ -9,7 +9,6 @@ shopt -s nullglob
 
 work=$(mktemp -d)
 trap 'rm -rf "$work"' EXIT
-ln -s "$PWD/lib" "$work/phi"
 read -ra compiler <<<"$CXX $CXXFLAGS -std=c++20 -DXXH_INLINE_ALL"
 read -ra engine <<<"$LIB_FUZZING_ENGINE"
 
@@ -24,39 +23,30 @@ template auto decimal_point_impl<char>(locale_ref) -> char;
 }
 CC
 
-# Joins the sources of each of some folders into one file, which compiles far faster, and prints its
-# name. It leaves out tests, their toy protocols, the model checker's wrapper, and the default target
-# of the worker, since each fuzzer has its own.
-sources_in() {
-  local folder
-  for folder; do
-    find "$folder" -name '*.cc' ! -name '*_test.cc' ! -name 'toy_*' ! -name checker.cc \
-      ! -name any_target.cc -printf '#include "%p"\n' | sort >"$work/${folder//\//_}.cc"
-    echo "$work/${folder//\//_}.cc"
-  done
-}
+# unit NAME: joins the sources on its input into one file, which compiles far faster, and prints its name.
+unit() { sed 's/.*/#include "&"/' >"$work/$1.cc" && echo "$work/$1.cc"; }
+part() { sed -n "s/^$1 //p" tools/cmake/sources.txt | unit "$1"; }
+zoo() { printf '%s\n' "fuzz/zoo/$1"/*.cc | unit "$1"; }
 objects_of() { printf "$work/%s.o\n" "${@//\//_}"; }
 
-mapfile -t simulator < <(sources_in lib/{trace,sim,model,core,base,host/node_type.cc} fuzz/zoo/common &&
-  echo "$work/fmt.cc")
-mapfile -t driver < <(sources_in lib/isolate fuzz/search fuzz/engines/libfuzzer)
+mapfile -t simulator < <(part search && part protocol && part library && zoo common && echo "$work/fmt.cc")
+driver=$(part entry_points)
 # For each fuzzer, the name of its protocol. Its sources are in fuzz/zoo, under the fuzzer's name.
 declare -A protocols=([phi]=phi [lattice]=phi-lattice [coin]=phi-coin [raft]=raft)
-mapfile -t all_protocols < <(for name in "${!protocols[@]}"; do sources_in "fuzz/zoo/$name"; done)
+mapfile -t all_protocols < <(for name in "${!protocols[@]}"; do zoo "$name"; done)
 fuzzers=("${!protocols[@]}" trace)
 mapfile -t targets < <(printf 'fuzz/targets/%s_fuzzer.cc\n' "${fuzzers[@]}")
 
-for file in "${all_protocols[@]}" "${simulator[@]}" "${driver[@]}" "${targets[@]}"; do
+for file in "${all_protocols[@]}" "${simulator[@]}" "$driver" "${targets[@]}"; do
   printf '%s\n' -c "$file" -o "$(objects_of "$file")"
-done | xargs -d '\n' -n 4 -P "$(nproc)" "${compiler[@]}" -I "$work" -iquote .
+done | xargs -d '\n' -n 4 -P "$(nproc)" "${compiler[@]}" -I tools/include -iquote .
 
 for name in "${fuzzers[@]}"; do
   if [[ $name == trace ]]; then
     parts=("${all_protocols[@]}")
     mapfile -t seeds < <(grep -rlE "^protocol ($(IFS='|' && echo "${protocols[*]}"))\$" corpus)
   else
-    mapfile -t parts < <(sources_in "fuzz/zoo/$name")
-    parts+=("${driver[@]}")
+    parts=("$work/$name.cc" "$driver")
     seeds=("corpus/seeds/${protocols[$name]}"/*)
   fi
   mapfile -t objects < <(objects_of "fuzz/targets/${name}_fuzzer.cc" "${parts[@]}" "${simulator[@]}")

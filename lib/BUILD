@@ -12,7 +12,8 @@ static_archive(
 
 phi_library(
     name = "umbrella",
-    hdrs = ["phi.h"],
+    files = ["phi.h"],
+    visibility = ["//tools:__subpackages__"],
     deps = [
         "//lib/apps",
         "//lib/core",
@@ -25,13 +26,12 @@ phi_library(
 # What a protocol under test includes.
 phi_library(
     name = "protocol",
-    hdrs = [
+    files = [
         "properties.h",
         "protocol.h",
     ],
     visibility = ["//visibility:public"],
     deps = [
-        "//lib/compat:model",
         "//lib/core",
         "//lib/history",
         "//lib/model",

@@ -19,25 +19,23 @@ genrule(
 
 phi_library(
     name = "verdicts",
-    srcs = [
+    copts = ["-O1"],
+    files = [
         "recorded.cc",
         "trial.cc",
-        "verdicts.cc",
-    ],
-    hdrs = [
         "trial.h",
+        "verdicts.cc",
         "verdicts.h",
     ],
-    copts = ["-O1"],
     deps = [
         "//fuzz/engines",
         "//fuzz/engines/rapidcheck",
         "//fuzz/search",
-        "//fuzz/search:engine",
+        "//fuzz/trace",
+        "//fuzz/util",
         "//lib/base",
         "//lib/core",
         "//lib/model",
-        "//lib/trace",
         "//tools/third_party:fmt",
     ],
 )
@@ -45,47 +43,12 @@ phi_library(
 phi_library(
     name = "testing",
     testonly = True,
-    srcs = glob(
-        ["testing/*.cc"],
-        exclude = ["testing/*_test.cc"],
-    ) + glob(["testing/*.h"]),
-    hdrs = ["testing/phi/testing.h"],
-    # It waits for child processes, so optimising it would only cost time.
-    copts = [
-        "-O0",
-        "-U_FORTIFY_SOURCE",
-    ],
-    strip_include_prefix = "testing",
+    files = ["//props/testing:phi/testing.h"],
+    strip_include_prefix = "/props/testing",
     visibility = ["//visibility:public"],
     deps = [
-        "//fuzz/engines",
-        "//fuzz/search",
-        "//lib:protocol",
-        "//lib/base",
-        "//lib/check",
-        "//lib/core",
-        "//lib/isolate",
-        "//lib/isolate:checker",
-        "//lib/model",
-        "//lib/trace",
-        "//props/harness:outputs",
-        "//tools/third_party:fmt",
+        "//props/testing",
         "//tools/third_party:gtest_main",
-    ],
-)
-
-exports_files(
-    ["testing/phi/testing.h"],
-    visibility = ["//tools/package:__pkg__"],
-)
-
-phi_test(
-    name = "testing_test",
-    srcs = ["testing/testing_test.cc"],
-    copts = ["-UNDEBUG"],
-    deps = [
-        ":testing",
-        "//props/harness:talker_header",
     ],
 )
 
@@ -120,17 +83,17 @@ phi_test(
     data = ["//corpus"],
     deps = [
         ":verdicts",
-        "//fuzz/engines/rapidcheck:generators",
-        "//fuzz/search:corpus_folder",
-        "//fuzz/search:schedule",
+        "//fuzz/engines/rapidcheck",
+        "//fuzz/isolate",
+        "//fuzz/search",
+        "//fuzz/sim",
+        "//fuzz/trace",
+        "//fuzz/util",
         "//fuzz/zoo",
         "//lib/base",
         "//lib/core",
-        "//lib/isolate",
         "//lib/model",
-        "//lib/sim:simulator",
-        "//lib/trace",
-        "//props/harness:outputs",
+        "//props/testing",
         "//tools/third_party:rapidcheck",
     ],
 )

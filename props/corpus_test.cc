@@ -5,9 +5,9 @@
 #include <filesystem>
 #include <set>
 
+#include "fuzz/isolate/replay.h"
 #include "fuzz/search/corpus_folder.h"
-#include "phi/base/files.h"
-#include "phi/isolate/replay.h"
+#include "fuzz/util/files.h"
 #include "props/for_all.h"
 #include "props/verdicts.h"
 
@@ -28,13 +28,13 @@ std::set<fs::path> files_in(const std::string& folder) {
 
 Names claimed_by(const fs::path& file) {
   Names names;
-  for (const sim::Violation& claim : sim::read_trace(file).expected) names.insert(claim.property);
+  for (const sim::Violation& claim : trace::read_trace(file).expected) names.insert(claim.property);
   return names;
 }
 
-Names violated_by(const sim::Trace& trace) {
+Names violated_by(const trace::Trace& trace) {
   Names names;
-  const sim::Outcome outcome = isolate::replay_guarded(trace);
+  const trace::Outcome outcome = isolate::replay_guarded(trace);
   for (const sim::Violation& found : outcome.violations) names.insert(found.property);
   return names;
 }
@@ -51,22 +51,22 @@ TEST(Corpus, WitnessesAndScenariosViolateExactlyWhatTheySay) {
   for (const char* folder : {"witnesses", "paper"}) {
     EXPECT_FALSE(files_in(folder).empty()) << folder;
     for (const fs::path& file : files_in(folder)) {
-      EXPECT_EQ(violated_by(sim::read_trace(file)), claimed_by(file)) << file;
+      EXPECT_EQ(violated_by(trace::read_trace(file)), claimed_by(file)) << file;
     }
   }
 }
 
 TEST(Corpus, EachRecordedViolationOfTheDefaultReadingHasAWitness) {
   for (const std::size_t processes : {3U, 4U, 5U, 7U}) {
-    const Setting setting = sim::resolve({"phi", processes, {}, {}});
+    const Setting setting = model::resolve({"phi", processes, {}, {}});
     Names witnessed;
     for (const fs::path& file : files_in("witnesses")) {
-      if (sim::to_flags(sim::read_trace(file).setting) != sim::to_flags(setting)) continue;
+      if (model::to_flags(trace::read_trace(file).setting) != model::to_flags(setting)) continue;
       witnessed.merge(claimed_by(file));
     }
     const std::vector<Record> records = recorded_verdicts();
     const std::vector<std::string>& known = find_record(records, setting)->violated;
-    EXPECT_EQ(witnessed, Names(known.begin(), known.end())) << sim::label(setting);
+    EXPECT_EQ(witnessed, Names(known.begin(), known.end())) << model::label(setting);
   }
 }
 
@@ -74,7 +74,7 @@ TEST(Corpus, EachRecordedViolationOfTheDefaultReadingHasAWitness) {
 // returns.
 TEST(Corpus, RegressionsViolateOnlyWhatIsRecorded) {
   for (const fs::path& file : files_in("regressions")) {
-    const sim::Trace trace = sim::read_trace(file);
+    const trace::Trace trace = trace::read_trace(file);
     const Names recorded = recorded_among(claimed_by(file), trace.setting);
     EXPECT_EQ(violated_by(recorded.empty() ? isolate::regression_run(trace) : trace), recorded)
         << file;
@@ -86,10 +86,10 @@ TEST(Corpus, SeedsStillLeadToWhatTheyAreNamedAfterAndToNothingNew) {
   EXPECT_FALSE(files_in("seeds").empty());
   for (const fs::path& file : files_in("seeds")) {
     SCOPED_TRACE(file);
-    const std::string bytes = base::read_file(file, fuzz::kMaxScheduleBytes);
+    const std::string bytes = util::read_file(file, fuzz::kMaxScheduleBytes);
     const auto flags = fuzz::setting_of(bytes);
     ASSERT_TRUE(flags) << "it names no setting";
-    const Setting setting = sim::parse_setting(*flags);
+    const Setting setting = model::parse_setting(*flags);
     const Names violated = violated_by(trace_of(setting, fuzz::decode_schedule(bytes)));
     EXPECT_EQ(violated, recorded_among(violated, setting));
     const std::string name = file.filename();

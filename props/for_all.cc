@@ -3,13 +3,13 @@
 #include "fuzz/engines/rapidcheck/generators.h"
 #include "phi/trace/explain.h"
 #include "props/check_property.h"
-#include "props/harness/outputs.h"
+#include "props/testing/outputs.h"
 
 namespace phi::props {
 namespace {
 
 struct Search {
-  testing::AssertionResult result = testing::AssertionSuccess();
+  ::testing::AssertionResult result = ::testing::AssertionSuccess();
   std::optional<fuzz::Schedule> counterexample;
 };
 
@@ -18,7 +18,7 @@ Search search_runs(const Setting& setting, const rc::detail::Configuration& conf
   const rc::Gen<fuzz::Schedule> generator = fuzz::schedules(setting);
   sim::Simulator simulator(setting);
   Search search;
-  search.result = check_property(config, sim::label(setting), [&] {
+  search.result = check_property(config, model::label(setting), [&] {
     const fuzz::Schedule schedule = *generator;
     simulator.reset();
     fuzz::run(simulator, schedule);
@@ -33,13 +33,14 @@ Search search_runs(const Setting& setting, const rc::detail::Configuration& conf
 
 }  // namespace
 
-testing::AssertionResult for_all_runs(const Setting& setting, int runs, const RunPredicate& holds) {
+::testing::AssertionResult for_all_runs(const Setting& setting, int runs,
+                                        const RunPredicate& holds) {
   Search search = search_runs(setting, fuzz::configuration(runs), holds);
   if (!search.counterexample) return search.result;
-  const std::string text = sim::write_trace(trace_of(setting, *search.counterexample));
+  const std::string text = trace::write_trace(trace_of(setting, *search.counterexample));
   return search.result << "\n"
-                       << text << "To see it again: "
-                       << harness::keep_trace(setting, "counterexample", text, "phi");
+                       << text << "\n"
+                       << phi::testing::keep_trace(setting, "counterexample", text, "phi");
 }
 
 std::optional<fuzz::Schedule> falsify(const Setting& setting, int runs, const RunPredicate& holds) {
@@ -55,10 +56,10 @@ RunPredicate keeps(const std::string& property) {
   };
 }
 
-sim::Trace trace_of(const Setting& setting, const fuzz::Schedule& schedule) {
+trace::Trace trace_of(const Setting& setting, const fuzz::Schedule& schedule) {
   sim::Simulator simulator(setting);
   fuzz::run(simulator, schedule);
-  return {setting, {simulator.steps().begin(), simulator.steps().end()}};
+  return {setting, simulator.steps()};
 }
 
 }  // namespace phi::props

@@ -17,7 +17,8 @@ namespace phi::props {
 using RunPredicate = std::function<bool(const sim::Simulator&, const fuzz::Schedule&)>;
 
 // Fails with RapidCheck's report, the trace of the shrunk schedule, and the file that holds it.
-testing::AssertionResult for_all_runs(const Setting& setting, int runs, const RunPredicate& holds);
+::testing::AssertionResult for_all_runs(const Setting& setting, int runs,
+                                        const RunPredicate& holds);
 
 // A schedule for which `holds` is false, shrunk by RapidCheck. RC_PARAMS can give the seed, but
 // cannot make the search shorter.
@@ -26,6 +27,6 @@ std::optional<fuzz::Schedule> falsify(const Setting& setting, int runs, const Ru
 // True of the runs that do not violate that property.
 RunPredicate keeps(const std::string& property);
 
-sim::Trace trace_of(const Setting& setting, const fuzz::Schedule& schedule);
+trace::Trace trace_of(const Setting& setting, const fuzz::Schedule& schedule);
 
 }  // namespace phi::props

@@ -20,15 +20,15 @@ using Texts = std::vector<std::string>;
 class Scenario {
  public:
   explicit Scenario(const std::string& name)
-      : trace(sim::read_trace("corpus/paper/" + name + ".trace")),
-        outcome(sim::explain(
-            trace, [this](const sim::Event& event) { events.push_back(event); },
-            sim::States::kDescribed)) {}
+      : trace(trace::read_trace("corpus/paper/" + name + ".trace")),
+        outcome(trace::explain(
+            trace, [this](const trace::ToldStep& event) { events.push_back(event); },
+            trace::States::kDescribed)) {}
 
   // What pk does after its input, in order: "proposal {1,2}", "seed {1,2}", "(1, 2, ⊥)".
   Texts of(std::size_t k) const {
     Texts texts;
-    for (const sim::Event& event : events) {
+    for (const trace::ToldStep& event : events) {
       if (event.step.process != k - 1) continue;
       for (const auto& effect : event.effects) {
         if (effect.number != 1) texts.push_back(effect.text);
@@ -38,11 +38,11 @@ class Scenario {
   }
 
   // By its number, from 1, as `phi replay` shows it.
-  const sim::Event& step(std::size_t number) const { return events.at(number - 1); }
+  const trace::ToldStep& step(std::size_t number) const { return events.at(number - 1); }
 
-  std::vector<sim::Event> events;
-  sim::Trace trace;
-  sim::Outcome outcome;
+  std::vector<trace::ToldStep> events;
+  trace::Trace trace;
+  trace::Outcome outcome;
 };
 
 TEST(OrderRule, ProposalsWaitForTheirPhaseAndAreHandledInTheOrderOfSending) {
@@ -56,7 +56,7 @@ TEST(OrderRule, ProposalsWaitForTheirPhaseAndAreHandledInTheOrderOfSending) {
 TEST(OrderRule, AProposalCarriesTheEarlierOnes) {
   const Scenario run("order-rule");
   EXPECT_EQ(run.step(8).message, "proposal {1,2}");
-  EXPECT_EQ(run.step(8).note, sim::Event::Note::kDuplicate);
+  EXPECT_EQ(run.step(8).note, trace::ToldStep::Note::kDuplicate);
 }
 
 TEST(OrderRule, AStoryNamesEachMessageThatTakesEffectInAStep) {
@@ -73,25 +73,26 @@ TEST(OrderRule, AStoryNamesEachMessageThatTakesEffectInAStep) {
             "writes p3.4, seed {1,2}");
 
   // Without p1's first proposal, which its second carries.
-  sim::Trace trace{run.trace.setting, Scenario("p3-completes-high").trace.steps};
+  trace::Trace trace{run.trace.setting, Scenario("p3-completes-high").trace.steps};
   trace.steps.erase(trace.steps.begin() + 7);
   Texts effects;
-  sim::explain(trace,
-               [&](const sim::Event& e) { effects.push_back(effect_text(trace.setting, e)); });
+  trace::explain(
+      trace, [&](const trace::ToldStep& e) { effects.push_back(effect_text(trace.setting, e)); });
   EXPECT_EQ(effects.at(8), "it carries p1.2, proposal {1,2}; writes p3.4, seed {1,2,3}");
 }
 
 TEST(OrderRule, InAShrunkRunNoMessageWaitsWithoutNeed) {
-  sim::Trace trace = Scenario("lemma-2").trace;
+  trace::Trace trace = Scenario("lemma-2").trace;
   // The proposal of p1 now reaches p3 before its input.
   std::swap(trace.steps[8], trace.steps[9]);
-  const auto waits = [](const sim::Trace& told) {
+  const auto waits = [](const trace::Trace& told) {
     int count = 0;
-    sim::explain(told, [&](const sim::Event& e) { count += e.note == sim::Event::Note::kWaits; });
+    trace::explain(
+        told, [&](const trace::ToldStep& e) { count += e.note == trace::ToldStep::Note::kWaits; });
     return count;
   };
   ASSERT_EQ(waits(trace), 1);
-  EXPECT_EQ(waits(sim::shrink(trace, "agreement")), 0);
+  EXPECT_EQ(waits(trace::shrink(trace, "agreement")), 0);
 }
 
 TEST(SafetyThreatsExemplified, TheFirstProposals) {
@@ -111,7 +112,7 @@ TEST(ProposalsPhaseIllustrated, P1ClimbsIfItHearsP3FirstAndThenDoesNothing) {
 
 TEST(ProposalsPhaseIllustrated, ToTheLetterTheOrderRuleKeepsP1FromClimbing) {
   const Scenario run("p1-as-told");
-  EXPECT_EQ(run.step(7).note, sim::Event::Note::kWaits);
+  EXPECT_EQ(run.step(7).note, trace::ToldStep::Note::kWaits);
   EXPECT_EQ(run.of(1), (Texts{"proposal {1,2}", "seed {1,2}"}));
 }
 
@@ -196,19 +197,19 @@ TEST(TransitionOfStates, IsNotConvergent) {
 // At the size of the paper's examples, and at that of its design problem.
 class Proofs : public testing::TestWithParam<std::size_t> {
  protected:
-  testing::AssertionResult is_not_refuted(const std::string& property) const {
+  ::testing::AssertionResult is_not_refuted(const std::string& property) const {
     return for_all_runs(setting_, 2000, keeps(property));
   }
 
-  testing::AssertionResult is_refuted(const std::string& property) const {
+  ::testing::AssertionResult is_refuted(const std::string& property) const {
     const auto schedule = falsify(setting_, 100'000, keeps(property));
-    if (!schedule) return testing::AssertionFailure() << property << " is never violated";
-    return testing::AssertionResult(sim::replay(trace_of(setting_, *schedule)).find(property) !=
-                                    nullptr);
+    if (!schedule) return ::testing::AssertionFailure() << property << " is never violated";
+    return ::testing::AssertionResult(trace::replay(trace_of(setting_, *schedule)).find(property) !=
+                                      nullptr);
   }
 
  private:
-  Setting setting_ = sim::resolve({"phi", GetParam(), {}, {}});
+  Setting setting_ = model::resolve({"phi", GetParam(), {}, {}});
 };
 
 TEST_P(Proofs, Lemma1IsNotRefuted) { EXPECT_TRUE(is_not_refuted("lemma-1")); }

@@ -29,9 +29,7 @@ using fuzz::Schedule;
 using sim::Simulator;
 using sim::Step;
 
-sim::Trace steps_of(const Simulator& run) {
-  return {run.setting(), {run.steps().begin(), run.steps().end()}};
-}
+trace::Trace steps_of(const Simulator& run) { return trace::trace_of(run); }
 
 // Φ in each reading and at each size that has a verdict.
 std::vector<Record> phi_records() {
@@ -40,21 +38,20 @@ std::vector<Record> phi_records() {
   return records;
 }
 
-std::string effects_of(const sim::AnyProcess& process) {
+std::string effects_of(const model::Process& process) {
   std::string bytes;
-  for (std::uint32_t i = 1; i <= process.written(); ++i) process.encode_message(i, bytes);
-  for (std::size_t i = 0; i < process.outputs(); ++i) process.encode_output(i, bytes);
+  process.encode_effects(bytes);
   return bytes;
 }
 
-std::string whole_state_of(const sim::AnyProcess& process) {
+std::string whole_state_of(const model::Process& process) {
   std::string bytes = effects_of(process);
   process.encode_state(bytes);
   return bytes;
 }
 
 // After each step, gives a copy of its process each message that has arrived there once more.
-class Duplicator : public sim::Observer {
+class Duplicator : public trace::Observer {
  public:
   void after(const Simulator& run, std::size_t /*index*/) override {
     const ProcessId p = run.steps().back().process;
@@ -63,7 +60,7 @@ class Duplicator : public sim::Observer {
     for (const ProcessId from : run.all().without(p)) {
       for (std::uint32_t number = 1; number <= run.process(from).written(); ++number) {
         if (!run.network().has_arrived(from, number, p)) continue;
-        copy->deliver(from, run.process(from), number);
+        copy->take(core::Event::deliver(from, run.process(from).message(number).get()));
         ++duplicates;
       }
     }
@@ -80,7 +77,7 @@ TEST(EveryRun, ADuplicateChangesNothing) {
     Simulator again(record.setting);
     EXPECT_TRUE(for_all_runs(record.setting, 100, [&](const Simulator& run, const Schedule&) {
       duplicator.changed = false;
-      sim::run_steps(steps_of(run), again, &duplicator);
+      trace::run_steps(steps_of(run), again, &duplicator);
       return !duplicator.changed;
     }));
     EXPECT_GT(duplicator.duplicates, 0);
@@ -90,18 +87,18 @@ TEST(EveryRun, ADuplicateChangesNothing) {
 // What the run's processes wrote and decided, and what it violates, are the same under new names.
 bool renames_its_outcome(const Simulator& run, const Schedule& schedule) {
   base::Random random(schedule.seed + 1);
-  sim::Renaming renaming;
+  model::Renaming renaming;
   for (const ProcessId p : run.all()) {
     renaming.to[p] = p;
     std::swap(renaming.to[p], renaming.to[random.below(p + 1)]);
   }
-  sim::Trace trace = steps_of(run);
+  trace::Trace trace = steps_of(run);
   for (Step& step : trace.steps) {
     if (step.kind != Step::Kind::kSettle) step.process = renaming(step.process);
     if (step.has_peer()) step.peer = renaming(step.peer);
   }
   Simulator renamed(run.setting());
-  sim::run_steps(trace, renamed);
+  trace::run_steps(trace, renamed);
   for (const ProcessId p : run.all()) {
     const auto expected = run.process(p).clone();
     expected->rename(renaming);
@@ -117,19 +114,20 @@ TEST(EveryRun, RenamingProcessesRenamesTheOutcome) {
 }
 
 TEST(EveryRun, RenamingShowsAProtocolWithAFixedCoordinator) {
-  EXPECT_TRUE(falsify(sim::parse_setting("2pc"), 1000, [](const Simulator& run, const Schedule& s) {
-    try {
-      return renames_its_outcome(run, s);
-    } catch (const sim::TraceError&) {
-      return false;
-    }
-  }));
+  EXPECT_TRUE(
+      falsify(model::parse_setting("2pc"), 1000, [](const Simulator& run, const Schedule& s) {
+        try {
+          return renames_its_outcome(run, s);
+        } catch (const trace::TraceError&) {
+          return false;
+        }
+      }));
 }
 
 bool replays_from_its_text(const Simulator& run, const Schedule& /*schedule*/) {
-  const sim::Trace read = sim::parse_trace(sim::write_trace(steps_of(run)), "run.trace");
+  const trace::Trace read = trace::parse_trace(trace::write_trace(steps_of(run)), "run.trace");
   Simulator again(read.setting);
-  sim::run_steps(read, again);
+  trace::run_steps(read, again);
   for (const ProcessId p : run.all()) {
     if (effects_of(again.process(p)) != effects_of(run.process(p))) return false;
   }
@@ -141,13 +139,13 @@ TEST(EveryRun, AReplayEqualsTheOriginal) {
   // Between them, these have every kind of step.
   for (const char* flags : {"phi", "phi --option decide=two-phase", "phi --processes 5", "phi-coin",
                             "raft --option cuts=2"}) {
-    EXPECT_TRUE(for_all_runs(sim::parse_setting(flags), 200, replays_from_its_text));
+    EXPECT_TRUE(for_all_runs(model::parse_setting(flags), 200, replays_from_its_text));
   }
 }
 
 TEST(EveryRun, ViolatesOnlyWhatIsRecorded) {
   for (const Record& record : phi_records()) {
-    const sim::PropertyMask known = record.setting.spec->mask(record.violated);
+    const model::PropertyMask known = record.setting.spec->mask(record.violated);
     EXPECT_TRUE(for_all_runs(record.setting, 300, [&](const Simulator& run, const Schedule&) {
       return (run.monitor().violated() & ~known) == 0;
     }));
@@ -157,10 +155,10 @@ TEST(EveryRun, ViolatesOnlyWhatIsRecorded) {
 // Whether the crash at `index` fell between two writes of the step before it.
 bool splits_a_step(const Simulator& run, std::size_t index) {
   const Step crash = run.steps()[index];
-  if (!crash.is_crash_in_step() || crash.number > sim::CrashPoint::kMaxNumber) return false;
+  if (!crash.is_crash_in_step() || crash.number > model::CrashPoint::kMaxNumber) return false;
   Simulator unharmed(run.setting());
-  const auto earlier = run.steps().first(index - 1);
-  sim::run_steps({run.setting(), {earlier.begin(), earlier.end()}}, unharmed);
+  const auto earlier = std::span(run.steps()).first(index - 1);
+  trace::run_steps({run.setting(), {earlier.begin(), earlier.end()}}, unharmed);
   const std::uint32_t before = unharmed.process(crash.process).written();
   unharmed.apply(run.steps()[index - 1]);
   return before < crash.number && crash.number < unharmed.process(crash.process).written();
@@ -177,7 +175,7 @@ TEST(Generators, ReachCrashesDuplicatesAndReordering) {
   const auto reorders = [](const Simulator& run) {
     const auto end = std::ranges::find(run.steps(), Step::settle());
     Simulator part(run.setting());
-    sim::run_steps({run.setting(), {run.steps().begin(), end}}, part);
+    trace::run_steps({run.setting(), {run.steps().begin(), end}}, part);
     return part.spent().reorderings > 0;
   };
   const std::map<std::string, std::function<bool(const Simulator&)>> features = {
@@ -190,9 +188,9 @@ TEST(Generators, ReachCrashesDuplicatesAndReordering) {
       {"a crash just before an output",
        [](auto& run) {
          return std::ranges::any_of(run.steps(), [](const Step& step) {
-           const sim::CrashPoint point = step.crash_point();
+           const model::CrashPoint point = step.crash_point();
            return step.is_crash_in_step() && point.before &&
-                  point.of == sim::CrashPoint::Of::kOutputs;
+                  point.of == model::CrashPoint::Of::kOutputs;
          });
        }},
       {"a duplicate", [](auto& run) { return run.spent().duplicates > 0; }},
@@ -200,7 +198,7 @@ TEST(Generators, ReachCrashesDuplicatesAndReordering) {
   };
   for (const char* flags : {"phi", "phi --processes 5"}) {
     for (const auto& [name, has] : features) {
-      EXPECT_TRUE(falsify(sim::parse_setting(flags), 5000,
+      EXPECT_TRUE(falsify(model::parse_setting(flags), 5000,
                           [&has](const Simulator& run, const Schedule&) { return !has(run); }))
           << flags << " never has " << name;
     }
@@ -211,7 +209,7 @@ TEST(Generators, ReachEveryKindOfStep) {
   for (int number = 0; number <= static_cast<int>(Step::Kind::kSettle); ++number) {
     const auto kind = static_cast<Step::Kind>(number);
     const char* flags = kind == Step::Kind::kCoin ? "phi-coin" : "raft --option cuts=2";
-    EXPECT_TRUE(falsify(sim::parse_setting(flags), 5000,
+    EXPECT_TRUE(falsify(model::parse_setting(flags), 5000,
                         [&](const Simulator& run, const Schedule&) {
                           return std::ranges::count(run.steps(), kind, &Step::kind) == 0;
                         }))
@@ -220,7 +218,7 @@ TEST(Generators, ReachEveryKindOfStep) {
 }
 
 TEST(Shrinking, LeavesOnlyTheChoicesThatMatter) {
-  const auto schedule = falsify(sim::parse_setting("phi"), 1000,
+  const auto schedule = falsify(model::parse_setting("phi"), 1000,
                                 [](const Simulator& run, auto&) { return run.crashed().empty(); });
   ASSERT_TRUE(schedule);
   EXPECT_EQ(schedule->choices.size(), 1);
@@ -232,12 +230,12 @@ TEST(Shrinking, BringsAnyDisagreementOfThreeToSixteenSteps) {
   const RunPredicate agrees = keeps("agreement");
   int runs = 0;
   int disagreements = 0;
-  EXPECT_TRUE(for_all_runs(sim::parse_setting("phi"), kRuns, [&](const Simulator& run, auto& s) {
+  EXPECT_TRUE(for_all_runs(model::parse_setting("phi"), kRuns, [&](const Simulator& run, auto& s) {
     ++runs;
     if (agrees(run, s)) return true;
     ++disagreements;
-    const sim::Trace shrunk = sim::shrink(steps_of(run), "agreement");
-    return shrunk.steps.size() <= 16 && sim::replay(shrunk).find("agreement") != nullptr;
+    const trace::Trace shrunk = trace::shrink(steps_of(run), "agreement");
+    return shrunk.steps.size() <= 16 && trace::replay(shrunk).find("agreement") != nullptr;
   }));
   RecordProperty("disagreements", disagreements);
   // RC_PARAMS may ask for too few runs to meet one.

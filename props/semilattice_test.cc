@@ -25,8 +25,8 @@ bool is_below(const IntView& low, const IntView& high) {
 }
 
 // For any three views of one run, in which each process has one input.
-testing::AssertionResult for_all_views(bool (*law)(const IntView&, const IntView&,
-                                                   const IntView&)) {
+::testing::AssertionResult for_all_views(bool (*law)(const IntView&, const IntView&,
+                                                     const IntView&)) {
   return check_property(fuzz::configuration(300), "views", [law] {
     const rc::Gen<std::uint64_t> bits = rc::gen::arbitrary<std::uint64_t>();
     const std::uint64_t inputs = *bits;

@@ -11,7 +11,7 @@ namespace {
 
 std::vector<std::string> missing(const Record& record, const Trial& trial) {
   std::vector<std::string> properties = record.violated;
-  for (const sim::Counterexample& counterexample : trial.found)
+  for (const trace::Counterexample& counterexample : trial.found)
     std::erase(properties, counterexample.violation.property);
   return properties;
 }
@@ -19,7 +19,7 @@ std::vector<std::string> missing(const Record& record, const Trial& trial) {
 }  // namespace
 
 Trial try_record(const Record& record, const Budget& budget, std::uint64_t seed,
-                 sim::Effort effort) {
+                 trace::Effort effort) {
   Trial trial{budget.engine, 0, {}, {}};
   const auto search = [&](std::uint64_t runs, const std::vector<std::string>& properties) {
     const fuzz::SearchResult result = fuzz::search(record.setting, {.engine = budget.engine,
@@ -39,7 +39,7 @@ Trial try_record(const Record& record, const Budget& budget, std::uint64_t seed,
 }
 
 void compare(const Record& record, Trial& trial, const std::string& extent) {
-  for (const sim::Counterexample& counterexample : trial.found) {
+  for (const trace::Counterexample& counterexample : trial.found) {
     if (record.expects(counterexample.violation.property)) continue;
     trial.surprises.push_back(fmt::format("{} finds {} violated, which is not recorded: {}",
                                           trial.engine, counterexample.violation.property,

@@ -16,7 +16,7 @@ struct Trial {
   std::string engine;
   // The runs in which every property was judged.
   std::uint64_t runs = 0;
-  std::vector<sim::Counterexample> found;
+  std::vector<trace::Counterexample> found;
   // Each way in which the search differs from the record, as a sentence.
   std::vector<std::string> surprises;
 
@@ -26,7 +26,7 @@ struct Trial {
 // Searches from an empty corpus, for the budget's runs. If a known violation has not shown by
 // then, searches for that one up to the budget's limit. The same seed gives the same result.
 Trial try_record(const Record& record, const Budget& budget, std::uint64_t seed,
-                 sim::Effort effort);
+                 trace::Effort effort);
 
 // Fills in the surprises. `extent` says how far the search went: "in 100 runs".
 void compare(const Record& record, Trial& trial, const std::string& extent);

@@ -7,8 +7,8 @@
 #include <utility>
 
 #include "fuzz/search/engine.h"
-#include "phi/base/files.h"
-#include "phi/base/plain_text.h"
+#include "fuzz/util/files.h"
+#include "fuzz/util/plain_text.h"
 #include "phi/base/words.h"
 #include "phi/model/registry.h"
 
@@ -28,8 +28,8 @@ void require(bool condition, const std::string& cause) {
 }
 
 bool is_linked(std::string_view protocol) {
-  return std::ranges::any_of(sim::registered_protocols(),
-                             [&](const sim::Spec* spec) { return spec->name == protocol; });
+  return std::ranges::any_of(model::registered_protocols(),
+                             [&](const model::Spec* spec) { return spec->name == protocol; });
 }
 
 class VerdictParser {
@@ -37,7 +37,7 @@ class VerdictParser {
   explicit VerdictParser(bool skips_unlinked) : skips_unlinked_(skips_unlinked) {}
 
   std::vector<Record> parse(std::string_view bytes, const std::string& file) && {
-    const std::string plain = base::to_plain_text(bytes);
+    const std::string plain = util::to_plain_text(bytes);
     std::string_view text = plain;
     for (std::size_t number = 1; !text.empty(); ++number) {
       const std::string_view line = text.substr(0, text.find('\n'));
@@ -63,7 +63,7 @@ class VerdictParser {
                                            base::quote(words[1])));
     } else if (colon != std::string_view::npos) {
       if (skips_unlinked_ && !is_linked(words[0])) return;
-      read_record(sim::parse_setting(line.substr(0, colon)), words_of(line.substr(colon + 1)));
+      read_record(model::parse_setting(line.substr(0, colon)), words_of(line.substr(colon + 1)));
     } else if (words[0] == "runs") {
       read_budget(words);
     } else if (words[0] == "exhaustive") {
@@ -90,17 +90,17 @@ class VerdictParser {
 
   void read_record(Setting setting, const Words& names) {
     require(!budgets_.empty(), "a 'runs' line must come before the first setting");
-    require(find_record(records_, setting) == nullptr, sim::label(setting) + " is here twice");
+    require(find_record(records_, setting) == nullptr, model::label(setting) + " is here twice");
     require(!names.empty(), "expected the violated properties, or 'none', after the colon");
-    const sim::Spec& spec = *setting.spec;
-    const sim::PropertyMask violated =
+    const model::Spec& spec = *setting.spec;
+    const model::PropertyMask violated =
         names == Words{"none"} ? 0
                                : spec.mask(std::vector<std::string>(names.begin(), names.end()));
     Record record{std::move(setting), {}, budgets_, exhaustive_};
     for (std::size_t i = 0; i < spec.properties.size(); ++i) {
-      if ((violated & sim::property_bit(i)) == 0) continue;
-      const sim::Property& property = spec.properties[i];
-      require(property.kind != sim::Property::Kind::kSometimes,
+      if ((violated & model::property_bit(i)) == 0) continue;
+      const model::Property& property = spec.properties[i];
+      require(property.kind != model::Property::Kind::kSometimes,
               property.name + " is a `sometimes` property, which no run can violate");
       record.violated.push_back(property.name);
     }
@@ -125,7 +125,7 @@ std::vector<Record> parse_verdicts(std::string_view text, const std::string& fil
 }
 
 std::vector<Record> read_verdicts(const std::filesystem::path& file) {
-  return parse_verdicts(base::read_file(file, kMaxVerdictBytes), file.string());
+  return parse_verdicts(util::read_file(file, kMaxVerdictBytes), file.string());
 }
 
 std::vector<Record> recorded_verdicts() {
@@ -133,9 +133,9 @@ std::vector<Record> recorded_verdicts() {
 }
 
 const Record* find_record(std::span<const Record> records, const Setting& setting) {
-  const std::string flags = sim::to_flags(setting);
+  const std::string flags = model::to_flags(setting);
   const auto found = std::ranges::find_if(
-      records, [&](const Record& record) { return sim::to_flags(record.setting) == flags; });
+      records, [&](const Record& record) { return model::to_flags(record.setting) == flags; });
   return found == records.end() ? nullptr : &*found;
 }
 

@@ -31,7 +31,7 @@ class EachEngine : public ::testing::TestWithParam<std::string> {
   Trial try_with_engine(const Record& record) {
     const auto budget = std::ranges::find(record.budgets, GetParam(), &Budget::engine);
     if (budget == record.budgets.end()) throw std::logic_error("no budget for " + GetParam());
-    return try_record(record, *budget, 1, sim::Effort::kQuick);
+    return try_record(record, *budget, 1, trace::Effort::kQuick);
   }
 };
 
@@ -39,11 +39,11 @@ TEST_P(EachEngine, FindsTheRecordedViolationsFromNothingAndNoOther) {
   for (const Record& record : recorded_verdicts()) {
     const Trial trial = try_with_engine(record);
     std::string traces;
-    for (const sim::Counterexample& counterexample : trial.found) {
+    for (const trace::Counterexample& counterexample : trial.found) {
       if (!record.expects(counterexample.violation.property)) traces += "\n" + counterexample.text;
     }
     EXPECT_TRUE(trial.surprises.empty())
-        << sim::label(record.setting) << ": " << base::join(trial.surprises, "\n") << traces;
+        << model::label(record.setting) << ": " << base::join(trial.surprises, "\n") << traces;
   }
 }
 
@@ -74,12 +74,14 @@ TEST(Verdicts, CoverEachReadingAndThePapersSizes) {
   const std::vector<Record> records = recorded_verdicts();
   for (const char* quorum : {"own-last", "own-required", "own-history"}) {
     for (const char* decide : {"highest", "equal", "unanimous", "rebroadcast", "two-phase"}) {
-      const Setting setting = sim::resolve({"phi", 3, 1, {{"quorum", quorum}, {"decide", decide}}});
-      EXPECT_NE(find_record(records, setting), nullptr) << sim::label(setting);
+      const Setting setting =
+          model::resolve({"phi", 3, 1, {{"quorum", quorum}, {"decide", decide}}});
+      EXPECT_NE(find_record(records, setting), nullptr) << model::label(setting);
     }
   }
   for (const std::size_t processes : {4U, 5U, 7U}) {
-    EXPECT_NE(find_record(records, sim::resolve({"phi", processes, {}, {}})), nullptr) << processes;
+    EXPECT_NE(find_record(records, model::resolve({"phi", processes, {}, {}})), nullptr)
+        << processes;
   }
 }
 

@@ -6,8 +6,6 @@ phi_command(
     name = "phi",
     protocols = ["//fuzz/zoo"],
     visibility = ["//visibility:public"],
-    deps = [
-        "//tools/cli:builtin_subcommands",
-        "//tools/cli:campaign_verdicts",
-    ],
+    workers = ["fast-worker"],  # `suite` needs no other.
+    deps = ["//tools/cli:builtin"],
 )

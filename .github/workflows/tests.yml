@@ -23,12 +23,12 @@ jobs:
     timeout-minutes: 120
     steps:
       - run: apt-get update && apt-get install -y --no-install-recommends bzip2 ca-certificates curl git procps
-      - uses: actions/checkout@v4
+      - uses: actions/checkout@v5
         with:
           # One check clones this repository.
           fetch-depth: 0
       - run: git config --global --add safe.directory '*'
-      - uses: mamba-org/setup-micromamba@v2
+      - uses: mamba-org/setup-micromamba@v3
         with:
           micromamba-binary-path: /usr/local/bin/micromamba
           init-shell: none

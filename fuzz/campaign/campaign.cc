@@ -13,10 +13,10 @@
 #include "fuzz/campaign/scheduler.h"
 #include "fuzz/campaign/slice.h"
 #include "fuzz/campaign/store.h"
+#include "fuzz/isolate/in_child.h"
+#include "fuzz/isolate/pool.h"
 #include "fuzz/search/engine.h"
 #include "phi/base/random.h"
-#include "phi/isolate/in_child.h"
-#include "phi/isolate/pool.h"
 
 namespace phi::campaign {
 namespace {
@@ -93,7 +93,7 @@ class Campaign {
     const TargetState before = locked.read();
     TargetState state = before;
     state.named = target.named && (before.named || before.label.empty());
-    state.label = sim::label(target.setting);
+    state.label = model::label(target.setting);
     state.known = target.known;
     locked.write_setting(state);
     if (state != before) locked.write(state);

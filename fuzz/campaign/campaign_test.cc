@@ -11,11 +11,11 @@
 #include "fuzz/campaign/layout.h"
 #include "fuzz/campaign/outbox.h"
 #include "fuzz/campaign/store.h"
+#include "fuzz/isolate/run.h"
 #include "fuzz/triage/examine.h"
 #include "fuzz/triage/inputs.h"
 #include "fuzz/triage/test_folder.h"
-#include "phi/base/files.h"
-#include "phi/isolate/run.h"
+#include "fuzz/util/files.h"
 
 namespace phi::campaign {
 namespace {
@@ -50,9 +50,9 @@ class CampaignTest : public testing::Test {
     }
     for (const TargetState& target : state.targets) {
       const auto entries =
-          measure(sim::parse_setting(target.setting),
+          measure(model::parse_setting(target.setting),
                   triage::list_files({target_folder(folder_, target.setting) / "corpus"}));
-      for (const Entry& entry : entries) EXPECT_EQ(entry.file.filename(), entry.name());
+      for (const CorpusInput& entry : entries) EXPECT_EQ(entry.file.filename(), entry.name());
       EXPECT_GE(count_states(entries), target.states);
     }
   }
@@ -98,9 +98,9 @@ TEST_F(CampaignTest, AFindingThatComesBackIsNewIfItsTraceIsFixedOrStale) {
   ASSERT_GE(run(), 1);
   const fs::path file = found_[0].file;
   const std::string passing = "# Violates once: x\nprotocol gossip\ninputs 0 0 0\nstart p1\n";
-  base::write_file(file, passing);
+  util::write_file(file, passing);
   EXPECT_EQ(run(), 1);
-  base::write_file(file, passing + "deliver p1.9 to p2\n");
+  util::write_file(file, passing + "deliver p1.9 to p2\n");
   EXPECT_EQ(run(), 1);
   EXPECT_EQ(run(), 0);
   expect_sound();
@@ -147,7 +147,7 @@ TEST_F(CampaignTest, ResumesAfterSigkill) {
     EXPECT_GE(runs, before);
   }
   const fs::path leftover = fs::directory_iterator(folder_ / "targets")->path() / ".progress.0.tmp";
-  base::write_file(leftover, "half");
+  util::write_file(leftover, "half");
   run();
   EXPECT_FALSE(fs::exists(leftover));
   EXPECT_TRUE(fs::is_empty(scratch_));
@@ -214,7 +214,7 @@ TEST_F(CampaignTest, AFullDiskLeavesEveryFileAsItWas) {
         // A better input, which cannot be written, must not cost the worse one that it would
         // replace.
         const fs::path corpus = target_folder(folder_, before.targets[0].setting) / "corpus";
-        const Entry worse{triage::list_files({corpus}).at(0), "", {1}, {}, true};
+        const CorpusInput worse{triage::list_files({corpus}).at(0), "", {1}, {}, true};
         attempt([&] { prune_into(corpus, {worse, {{}, std::string(100, 'x'), {1, 2}, {}}}); });
       },
       [&](std::string_view) { ++refusals; })
@@ -245,9 +245,9 @@ TEST_F(CampaignTest, ResumesTheSettingsThatWereNamed) {
 }
 
 TEST_F(CampaignTest, RefusesAFolderThatIsNotItsOwn) {
-  base::write_file(folder_ / "findings/mine", "");
+  util::write_file(folder_ / "findings/mine", "");
   EXPECT_THROW(run(), std::runtime_error);
-  base::write_file(folder_ / kMarkerName, "format 2\n");
+  util::write_file(folder_ / kMarkerName, "format 2\n");
   EXPECT_THROW(run(), std::runtime_error);
   EXPECT_THROW(read_state(folder_), std::runtime_error);
 }

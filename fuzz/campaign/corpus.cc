@@ -10,11 +10,11 @@
 #include <unordered_map>
 #include <utility>
 
+#include "fuzz/isolate/run.h"
 #include "fuzz/search/corpus_folder.h"
 #include "fuzz/search/feedback.h"
-#include "phi/base/files.h"
-#include "phi/base/hash.h"
-#include "phi/isolate/run.h"
+#include "fuzz/util/files.h"
+#include "fuzz/util/hash.h"
 
 namespace phi::campaign {
 namespace {
@@ -22,7 +22,7 @@ namespace {
 // A greedy set cover.
 class Cover {
  public:
-  explicit Cover(std::span<const Entry> entries)
+  explicit Cover(std::span<const CorpusInput> entries)
       : entries_(entries), states_(entries.size()), kept_(entries.size()) {
     std::unordered_map<std::uint64_t, std::uint32_t> numbers;
     for (std::size_t i = 0; i < entries.size(); ++i) {
@@ -73,7 +73,7 @@ class Cover {
     for (const std::uint32_t state : states_[i]) covers_[state] += kept ? 1 : -1;
   }
 
-  std::span<const Entry> entries_;
+  std::span<const CorpusInput> entries_;
   // The states of each entry, as indices of covers_.
   std::vector<std::vector<std::uint32_t>> states_;
   std::vector<bool> kept_;
@@ -83,15 +83,16 @@ class Cover {
 
 }  // namespace
 
-std::string Entry::name() const { return fmt::format("{:016x}", base::hash_bytes(bytes)); }
+std::string CorpusInput::name() const { return fmt::format("{:016x}", util::hash_bytes(bytes)); }
 
-std::vector<Entry> measure(const Setting& setting, const std::vector<std::filesystem::path>& files,
-                           std::size_t jobs) {
-  const std::string flags = sim::to_flags(setting);
-  std::vector<Entry> entries;
+std::vector<CorpusInput> measure(const Setting& setting,
+                                 const std::vector<std::filesystem::path>& files,
+                                 std::size_t jobs) {
+  const std::string flags = model::to_flags(setting);
+  std::vector<CorpusInput> entries;
   for (const std::filesystem::path& file : files) {
     try {
-      const auto schedule = fuzz::decode_schedule(base::read_file(file, fuzz::kMaxScheduleBytes));
+      const auto schedule = fuzz::decode_schedule(util::read_file(file, fuzz::kMaxScheduleBytes));
       entries.push_back({file, fuzz::encode_schedule(schedule, flags), {}, {}});
     } catch (const std::system_error&) {
       continue;
@@ -117,15 +118,15 @@ std::vector<Entry> measure(const Setting& setting, const std::vector<std::filesy
   return entries;
 }
 
-std::size_t count_states(std::span<const Entry> entries) {
+std::size_t count_states(std::span<const CorpusInput> entries) {
   std::vector<std::uint64_t> all;
-  for (const Entry& entry : entries)
+  for (const CorpusInput& entry : entries)
     all.insert(all.end(), entry.states.begin(), entry.states.end());
   std::ranges::sort(all);
   return static_cast<std::size_t>(std::unique(all.begin(), all.end()) - all.begin());
 }
 
-std::vector<bool> choose(std::span<const Entry> entries, std::size_t limit) {
+std::vector<bool> choose(std::span<const CorpusInput> entries, std::size_t limit) {
   Cover bounded(entries);
   Cover whole = bounded;
   whole.extend(false, entries.size());
@@ -135,21 +136,21 @@ std::vector<bool> choose(std::span<const Entry> entries, std::size_t limit) {
   return bounded.kept();
 }
 
-std::vector<Entry> prune_into(const std::filesystem::path& folder, std::vector<Entry> entries,
-                              std::size_t limit) {
+std::vector<CorpusInput> prune_into(const std::filesystem::path& folder,
+                                    std::vector<CorpusInput> entries, std::size_t limit) {
   const std::vector<bool> kept = choose(entries, limit);
   std::set<std::filesystem::path> needed;
   std::vector<std::filesystem::path> superfluous;
-  std::vector<Entry> chosen;
+  std::vector<CorpusInput> chosen;
   for (std::size_t i = 0; i < entries.size(); ++i) {
-    Entry& entry = entries[i];
+    CorpusInput& entry = entries[i];
     if (!kept[i]) {
       if (entry.held) superfluous.push_back(entry.file);
       continue;
     }
     if (!std::exchange(entry.held, true)) {
       entry.file = folder / entry.name();
-      base::write_file(entry.file, entry.bytes);
+      util::write_file(entry.file, entry.bytes);
     }
     needed.insert(entry.file);
     chosen.push_back(std::move(entry));
@@ -160,13 +161,14 @@ std::vector<Entry> prune_into(const std::filesystem::path& folder, std::vector<E
   return chosen;
 }
 
-std::vector<Entry> merge_into(const std::filesystem::path& folder, std::vector<Entry> entries) {
+std::vector<CorpusInput> merge_into(const std::filesystem::path& folder,
+                                    std::vector<CorpusInput> entries) {
   std::set<std::uint64_t> covered;
-  for (const Entry& entry : entries) {
+  for (const CorpusInput& entry : entries) {
     if (entry.held) covered.insert(entry.states.begin(), entry.states.end());
   }
-  std::erase_if(entries, [](const Entry& entry) { return entry.held; });
-  for (Entry& entry : entries) {
+  std::erase_if(entries, [](const CorpusInput& entry) { return entry.held; });
+  for (CorpusInput& entry : entries) {
     std::erase_if(entry.states, [&](std::uint64_t state) { return covered.contains(state); });
   }
   return prune_into(folder, std::move(entries));

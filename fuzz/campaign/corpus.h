@@ -11,12 +11,12 @@
 #include <string>
 #include <vector>
 
-#include "phi/isolate/child.h"
+#include "fuzz/isolate/child.h"
 #include "phi/model/setting.h"
 
 namespace phi::campaign {
 
-struct Entry {
+struct CorpusInput {
   std::filesystem::path file;
   // With a first line that names the setting, whether or not the file has one.
   std::string bytes;
@@ -33,24 +33,27 @@ struct Entry {
 
 // Runs each file in one of `jobs` child processes. Leaves out those that cannot be read: another
 // program may be pruning their folder.
-std::vector<Entry> measure(const Setting& setting, const std::vector<std::filesystem::path>& files,
-                           std::size_t jobs = 1);
+std::vector<CorpusInput> measure(const Setting& setting,
+                                 const std::vector<std::filesystem::path>& files,
+                                 std::size_t jobs = 1);
 
-std::size_t count_states(std::span<const Entry> entries);
+std::size_t count_states(std::span<const CorpusInput> entries);
 
 // For each entry, whether to keep it. Those kept cover all that the entries cover, and none of them
 // is superfluous. If that takes more than `limit`, they still cover all that the held ones cover,
 // and the best of the others fill what room is left.
-std::vector<bool> choose(std::span<const Entry> entries,
+std::vector<bool> choose(std::span<const CorpusInput> entries,
                          std::size_t limit = std::numeric_limits<std::size_t>::max());
 
 // Writes the chosen entries that are not held into `folder`, and only then removes the files of the
 // held ones that were not chosen, so that an interruption loses no coverage. Returns the chosen.
-std::vector<Entry> prune_into(const std::filesystem::path& folder, std::vector<Entry> entries,
-                              std::size_t limit = std::numeric_limits<std::size_t>::max());
+std::vector<CorpusInput> prune_into(const std::filesystem::path& folder,
+                                    std::vector<CorpusInput> entries,
+                                    std::size_t limit = std::numeric_limits<std::size_t>::max());
 
 // Writes into `folder` few entries that add all that the held ones lack, and removes nothing.
 // Returns those that it wrote, each with only the states that the held ones lack.
-std::vector<Entry> merge_into(const std::filesystem::path& folder, std::vector<Entry> entries);
+std::vector<CorpusInput> merge_into(const std::filesystem::path& folder,
+                                    std::vector<CorpusInput> entries);
 
 }  // namespace phi::campaign

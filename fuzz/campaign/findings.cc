@@ -12,10 +12,10 @@
 #include "fuzz/campaign/layout.h"
 #include "fuzz/campaign/outbox.h"
 #include "fuzz/campaign/store.h"
+#include "fuzz/isolate/replay.h"
 #include "fuzz/triage/examine.h"
 #include "fuzz/triage/known.h"
-#include "phi/base/files.h"
-#include "phi/isolate/replay.h"
+#include "fuzz/util/files.h"
 #include "phi/trace/reason.h"
 
 namespace phi::campaign {
@@ -26,7 +26,7 @@ namespace {
 
 bool has_shape(const fs::path& file, const std::string& shape) {
   try {
-    const std::string text = base::read_file(file, sim::kMaxTraceBytes);
+    const std::string text = util::read_file(file, trace::kMaxTraceBytes);
     return recorded_cause(text).shape == shape;
   } catch (const std::runtime_error&) {
     // A user may delete a finding at any time.
@@ -70,7 +70,7 @@ std::vector<fs::path> FindingKeeper::files_of_property(const triage::Cause& caus
   for (const auto& entry : fs::directory_iterator(findings_folder(folder_), absent)) {
     const std::string name = entry.path().filename();
     if (name.starts_with(prefix) && name.ends_with(suffix) &&
-        sim::fingerprint_version(name.substr(prefix.size(), length)) != 0) {
+        trace::fingerprint_version(name.substr(prefix.size(), length)) != 0) {
       files.push_back(entry.path());
     }
   }
@@ -90,8 +90,8 @@ FindingKeeper::Lookup FindingKeeper::look_up(const triage::Cause& cause) {
     const sim::Violation& shown = examinations[i].violation;
     const bool fails = shown.property == cause.property;
     // A nondeterministic protocol may pass any one replay.
-    if (cause.property == sim::kNondeterministic ||
-        (fails && sim::wording_of(shown) == cause.wording && shown.site == cause.site)) {
+    if (cause.property == model::kNondeterministic ||
+        (fails && trace::wording_of(shown) == cause.wording && shown.site == cause.site)) {
       settled_.push_back(cause);
       return {true};
     }
@@ -103,21 +103,25 @@ FindingKeeper::Lookup FindingKeeper::look_up(const triage::Cause& cause) {
   return {false, file, !is_full || fs::exists(file)};
 }
 
-std::optional<SavedFinding> FindingKeeper::keep(const sim::Trace& trace,
+std::optional<SavedFinding> FindingKeeper::keep(const trace::Trace& trace,
                                                 const sim::Violation& violation) {
   const triage::Cause first_guess = triage::diagnose(trace, violation).cause;
   if (look_up(first_guess).held) return std::nullopt;
 
   // A quick shrink can leave a fault that the bug does not need, which would make an old cause look
   // new. So shrink thoroughly before reporting it.
-  const sim::Counterexample shrunk = isolate::shrink_or_keep(trace, violation);
+  const trace::Counterexample shrunk = isolate::shrink_or_keep(trace, violation);
   const triage::Cause cause = triage::diagnose(shrunk.trace, shrunk.violation).cause;
   const std::int64_t time = std::time(nullptr);
+  // `status` judges by the file alone, so that must name a v1 fingerprint by which it is known.
+  const std::string v1 = cause.fingerprint_v1();
+  const std::string alias =
+      std::ranges::count(target_.known, v1) > 0 ? "# Formerly " + v1 + "\n" : "";
   const std::string text =
-      fmt::format("{}{}{}{}\n", shrunk.text, cause.comment(), kFoundMark.substr(1), time);
+      fmt::format("{}{}{}{}{}\n", shrunk.text, cause.comment(), alias, kFoundMark.substr(1), time);
   const bool known = triage::is_known(target_.known, cause);
   SavedFinding finding{file_for(cause, 1),
-                       sim::label(target_.setting),
+                       model::label(target_.setting),
                        cause.property,
                        shrunk.violation.detail,
                        cause.fingerprint(),

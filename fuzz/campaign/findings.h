@@ -25,7 +25,7 @@ class FindingKeeper {
 
   // Nothing if the folder holds that cause already, in a trace that still shows it. Of
   // several campaigns that find the same at once, only one gets a result.
-  std::optional<SavedFinding> keep(const sim::Trace& trace, const sim::Violation& violation);
+  std::optional<SavedFinding> keep(const trace::Trace& trace, const sim::Violation& violation);
 
  private:
   // What the folder has on a cause.

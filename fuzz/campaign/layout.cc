@@ -6,8 +6,8 @@
 #include <system_error>
 #include <vector>
 
-#include "phi/base/files.h"
-#include "phi/base/hash.h"
+#include "fuzz/util/files.h"
+#include "fuzz/util/hash.h"
 #include "phi/base/words.h"
 
 namespace phi::campaign {
@@ -70,7 +70,7 @@ void check_format(const std::filesystem::path& folder) {
     throw std::runtime_error(
         fmt::format("{} is no campaign's folder: it has no file {}", folder.string(), kMarkerName));
   }
-  const std::string text = base::read_file(folder / kMarkerName, kMaxProgressBytes);
+  const std::string text = util::read_file(folder / kMarkerName, kMaxProgressBytes);
   if (text == marker_text()) return;
   throw std::runtime_error(fmt::format("{}:1: this release reads format {}, not {}",
                                        (folder / kMarkerName).string(), kFormat,
@@ -78,7 +78,7 @@ void check_format(const std::filesystem::path& folder) {
 }
 
 std::string target_id(std::string_view setting) {
-  return fmt::format("{:012x}", base::hash_bytes(setting) >> 16);
+  return fmt::format("{:012x}", util::hash_bytes(setting) >> 16);
 }
 
 std::filesystem::path outboxes_folder(const std::filesystem::path& folder) {
@@ -108,7 +108,7 @@ std::string progress_text(const TargetState& target) {
 }
 
 TargetState read_progress(const std::filesystem::path& file) {
-  const std::string text = base::read_file(file, kMaxProgressBytes);
+  const std::string text = util::read_file(file, kMaxProgressBytes);
   const auto damaged = [&](std::size_t line, const std::string& cause) {
     return std::runtime_error(
         fmt::format("{}:{}: {}; {}", file.string(), line, cause, advice(file)));

@@ -7,7 +7,7 @@
 #include <string>
 #include <string_view>
 
-#include "phi/base/descriptor.h"
+#include "phi/host/descriptor.h"
 
 namespace phi::campaign {
 
@@ -32,7 +32,7 @@ class Outbox {
   std::filesystem::path file_;
   // Where a job keeps what it has reported, or empty. It is hidden, so no other takes it over.
   std::filesystem::path job_file_;
-  base::Descriptor lock_;
+  host::Descriptor lock_;
   std::set<std::string> inherited_;
 };
 

@@ -9,15 +9,15 @@
 #include "fuzz/campaign/store.h"
 #include "fuzz/campaign/targets.h"
 #include "fuzz/triage/test_folder.h"
-#include "phi/base/files.h"
+#include "fuzz/util/files.h"
 #include "phi/base/random.h"
 
 namespace phi::campaign {
 namespace {
 
-std::vector<Entry> random_entries(base::Random& random) {
-  std::vector<Entry> entries(40);
-  for (Entry& entry : entries) {
+std::vector<CorpusInput> random_entries(base::Random& random) {
+  std::vector<CorpusInput> entries(40);
+  for (CorpusInput& entry : entries) {
     std::set<std::uint64_t> states;
     for (unsigned left = random.below(8U); left > 0; --left) states.insert(random.below(60U));
     entry.states.assign(states.begin(), states.end());
@@ -26,9 +26,9 @@ std::vector<Entry> random_entries(base::Random& random) {
   return entries;
 }
 
-std::vector<Entry> chosen(const std::vector<Entry>& entries, std::size_t limit) {
+std::vector<CorpusInput> chosen(const std::vector<CorpusInput>& entries, std::size_t limit) {
   const std::vector<bool> kept = choose(entries, limit);
-  std::vector<Entry> result;
+  std::vector<CorpusInput> result;
   for (std::size_t i = 0; i < entries.size(); ++i) {
     if (kept[i]) result.push_back(entries[i]);
   }
@@ -38,11 +38,11 @@ std::vector<Entry> chosen(const std::vector<Entry>& entries, std::size_t limit) 
 TEST(Pruning, LosesNoStateAndKeepsNothingSuperfluous) {
   base::Random random(1);
   for (int round = 0; round < 50; ++round) {
-    const std::vector<Entry> all = random_entries(random);
-    const std::vector<Entry> kept = chosen(all, all.size());
+    const std::vector<CorpusInput> all = random_entries(random);
+    const std::vector<CorpusInput> kept = chosen(all, all.size());
     ASSERT_EQ(count_states(kept), count_states(all));
     for (std::size_t i = 0; i < kept.size(); ++i) {
-      std::vector<Entry> fewer = kept;
+      std::vector<CorpusInput> fewer = kept;
       fewer.erase(fewer.begin() + static_cast<std::ptrdiff_t>(i));
       ASSERT_LT(count_states(fewer), count_states(all));
     }
@@ -52,13 +52,13 @@ TEST(Pruning, LosesNoStateAndKeepsNothingSuperfluous) {
 TEST(Pruning, AtTheLimitStillLosesNoStateThatWasHeld) {
   base::Random random(2);
   for (int round = 0; round < 50; ++round) {
-    std::vector<Entry> entries = random_entries(random);
+    std::vector<CorpusInput> entries = random_entries(random);
     const auto limit =
-        static_cast<std::size_t>(std::ranges::count(entries, true, &Entry::held) + 2);
-    std::vector<Entry> kept = chosen(entries, limit);
+        static_cast<std::size_t>(std::ranges::count(entries, true, &CorpusInput::held) + 2);
+    std::vector<CorpusInput> kept = chosen(entries, limit);
     ASSERT_LE(kept.size(), limit);
     const std::size_t states = count_states(kept);
-    std::ranges::copy_if(entries, std::back_inserter(kept), &Entry::held);
+    std::ranges::copy_if(entries, std::back_inserter(kept), &CorpusInput::held);
     ASSERT_EQ(count_states(kept), states);
   }
 }
@@ -96,9 +96,9 @@ TEST(Progress, WeeksOfItStaySmallAndAreReadBack) {
   const Sample middle = target.history[kMaxSamples / 2];
   EXPECT_NEAR(static_cast<double>(middle.states), 1500, 600);
   const auto file = triage::test_folder() / "progress";
-  base::write_file(file, progress_text(target));
+  util::write_file(file, progress_text(target));
   EXPECT_EQ(read_progress(file), target);
-  base::write_file(file, progress_text(target) + "runs many\n");
+  util::write_file(file, progress_text(target) + "runs many\n");
   EXPECT_THROW(read_progress(file), std::runtime_error);
 }
 
@@ -130,9 +130,9 @@ TEST(Targets, ABadLineIsNamed) {
   const auto file = triage::test_folder() / "settings";
   const std::string good =
       "# Mine\r\n\r\ngossip\t--processes 4 : once  # sadly\r\nfaulty : none\r\n";
-  base::write_file(file, good);
+  util::write_file(file, good);
   EXPECT_EQ(read_targets(file).size(), 2);
-  base::write_file(file, good + "gossip : twice");
+  util::write_file(file, good + "gossip : twice");
   try {
     read_targets(file);
     FAIL();

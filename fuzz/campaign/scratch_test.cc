@@ -1,4 +1,4 @@
-#include "phi/base/scratch.h"
+#include "fuzz/util/scratch.h"
 
 #include <fcntl.h>
 #include <gtest/gtest.h>
@@ -8,7 +8,7 @@
 #include <filesystem>
 
 #include "fuzz/triage/test_folder.h"
-#include "phi/base/files.h"
+#include "fuzz/util/files.h"
 
 namespace phi::campaign {
 namespace {
@@ -23,12 +23,12 @@ class ScratchTest : public testing::Test {
 
 TEST_F(ScratchTest, LocksARegularFileAndLeavesNothing) {
   {
-    const base::Scratch first;
-    const base::Scratch second;
+    const util::Scratch first;
+    const util::Scratch second;
     EXPECT_TRUE(std::filesystem::is_empty(first.path()));
     const std::string file = first.path().string() + ".lock";
     ASSERT_TRUE(std::filesystem::is_regular_file(file));
-    const base::Descriptor other(open(file.c_str(), O_RDWR));
+    const host::Descriptor other(open(file.c_str(), O_RDWR));
     EXPECT_NE(flock(other.get(), LOCK_EX | LOCK_NB), 0);
   }
   EXPECT_TRUE(std::filesystem::is_empty(shared_));
@@ -37,16 +37,16 @@ TEST_F(ScratchTest, LocksARegularFileAndLeavesNothing) {
 // Over NFS, this is all that one sees of another machine's folder.
 TEST_F(ScratchTest, KeepsAFolderUntilItsFileIsUnlocked) {
   const std::filesystem::path input = shared_ / "phi-scratch-abcdef/input";
-  base::write_file(input, "live");
+  util::write_file(input, "live");
   {
     const std::string file = input.parent_path().string() + ".lock";
-    const base::Descriptor lock(open(file.c_str(), O_RDWR | O_CREAT, 0600));
+    const host::Descriptor lock(open(file.c_str(), O_RDWR | O_CREAT, 0600));
     ASSERT_EQ(flock(lock.get(), LOCK_EX), 0);
-    const base::Scratch ours;
+    const util::Scratch ours;
     EXPECT_TRUE(std::filesystem::exists(input));
   }
   {
-    const base::Scratch ours;
+    const util::Scratch ours;
   }
   EXPECT_TRUE(std::filesystem::is_empty(shared_));
 }

@@ -12,12 +12,12 @@
 #include "fuzz/campaign/corpus.h"
 #include "fuzz/campaign/layout.h"
 #include "fuzz/campaign/store.h"
+#include "fuzz/isolate/child.h"
 #include "fuzz/search/engine.h"
 #include "fuzz/search/search.h"
 #include "fuzz/triage/inputs.h"
+#include "fuzz/util/scratch.h"
 #include "phi/base/random.h"
-#include "phi/base/scratch.h"
-#include "phi/isolate/child.h"
 
 namespace phi::campaign {
 namespace {
@@ -89,7 +89,7 @@ class SliceRunner {
     options.corpus = scratch_.path();
     options.max_saved =
         static_cast<std::uint64_t>(std::max(kSavesASecond * slice_.seconds, kFewestSaves));
-    options.effort = sim::Effort::kQuick;
+    options.effort = trace::Effort::kQuick;
     std::optional<std::uint64_t> runs_in_time;
     options.watch = [&](const fuzz::SearchResult& so_far) {
       note(so_far);
@@ -112,20 +112,20 @@ class SliceRunner {
   void note(const fuzz::SearchResult& result) {
     runs_ = result.runs;
     while (findings_ < result.findings.size()) {
-      const sim::Counterexample& finding = result.findings[findings_++];
+      const trace::Counterexample& finding = result.findings[findings_++];
       keep(finding.trace, finding.violation);
     }
   }
 
-  void keep(const sim::Trace& trace, const sim::Violation& violation) {
+  void keep(const trace::Trace& trace, const sim::Violation& violation) {
     if (const auto finding = keeper_.keep(trace, violation)) found_(*finding);
   }
 
   // Most of the work is done before the lock is taken, so that many slices can share a target.
   void merge() {
     const Setting& setting = slice_.target.setting;
-    std::map<fs::path, Entry> measured;
-    for (Entry& entry : measure(setting, triage::list_files({corpus_}))) {
+    std::map<fs::path, CorpusInput> measured;
+    for (CorpusInput& entry : measure(setting, triage::list_files({corpus_}))) {
       if (entry.death) keep({setting, entry.death->steps}, entry.death->violation);
       measured.emplace(entry.file, entry);
     }
@@ -133,16 +133,18 @@ class SliceRunner {
     std::erase_if(offered, [](const fs::path& file) {
       return file.filename().string().starts_with(kSeedPrefix);
     });
-    std::vector<Entry> entries = measure(setting, offered);
+    std::vector<CorpusInput> entries = measure(setting, offered);
 
     const LockedTarget target(slice_.folder, flags_);
     std::vector<fs::path> newcomers;
-    const auto hold = [&](Entry& entry) { entries.emplace_back(std::move(entry)).held = true; };
+    const auto hold = [&](CorpusInput& entry) {
+      entries.emplace_back(std::move(entry)).held = true;
+    };
     for (const fs::path& file : triage::list_files({corpus_})) {
       const auto known = measured.find(file);
       known == measured.end() ? newcomers.push_back(file) : hold(known->second);
     }
-    for (Entry& entry : measure(setting, newcomers)) hold(entry);
+    for (CorpusInput& entry : measure(setting, newcomers)) hold(entry);
     const std::size_t seen = count_states(entries);
     entries = prune_into(corpus_, std::move(entries), slice_.corpus_limit);
     const std::size_t kept = count_states(entries);
@@ -158,7 +160,7 @@ class SliceRunner {
   std::string flags_;
   fs::path corpus_;
   FindingKeeper keeper_;
-  base::Scratch scratch_;
+  util::Scratch scratch_;
   double began_ = isolate::now();
   double counted_at_ = 0;
   std::size_t seeds_ = 0;

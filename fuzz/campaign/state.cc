@@ -8,7 +8,7 @@
 #include <tuple>
 
 #include "fuzz/campaign/layout.h"
-#include "phi/base/files.h"
+#include "fuzz/util/files.h"
 #include "phi/base/words.h"
 #include "phi/trace/trace.h"
 
@@ -27,7 +27,7 @@ std::string_view after(std::string_view text, std::string_view mark) {
 
 // A trace may violate several properties. Its file is named for the one that it was kept for.
 sim::Violation claim_in(std::string_view text, const std::string& prefix) {
-  const std::vector<sim::Violation> claims = sim::read_expectations(text);
+  const std::vector<sim::Violation> claims = trace::read_expectations(text);
   sim::Violation best = claims.empty() ? sim::Violation() : claims.front();
   std::size_t longest = 0;
   for (const sim::Violation& claim : claims) {
@@ -40,7 +40,7 @@ sim::Violation claim_in(std::string_view text, const std::string& prefix) {
 
 SavedFinding read_finding(const fs::path& file,
                           const std::map<std::string, const TargetState*>& targets) {
-  const std::string text = base::read_file(file, sim::kMaxTraceBytes);
+  const std::string text = util::read_file(file, trace::kMaxTraceBytes);
   const std::string name = file.stem();
   const RecordedCause cause = recorded_cause(text);
   SavedFinding finding;

@@ -11,7 +11,7 @@
 #include <utility>
 
 #include "fuzz/campaign/layout.h"
-#include "phi/base/files.h"
+#include "fuzz/util/files.h"
 
 namespace phi::campaign {
 namespace {
@@ -24,23 +24,23 @@ constexpr double kLatestSlice = 0.3;
 void make_folder(const fs::path& folder) {
   std::error_code error;
   fs::create_directories(folder, error);
-  if (error) base::fail_to("make the folder", folder, error.value());
+  if (error) util::fail_to("make the folder", folder, error.value());
 }
 
-// Unlike base::write_file, this waits for the disk before it renames: only then does a network file
+// Unlike util::write_file, this waits for the disk before it renames: only then does a network file
 // system say that it is full, and only so does the file outlast a power cut.
 void write_durably(const fs::path& file, std::string_view text) {
-  const fs::path temporary = base::temporary_for(file);
-  const base::Descriptor out(
+  const fs::path temporary = util::temporary_for(file);
+  const host::Descriptor out(
       open(temporary.c_str(), O_WRONLY | O_CREAT | O_EXCL | O_CLOEXEC, 0666));
-  if (out.get() < 0) base::fail_to("write", file, errno);
+  if (out.get() < 0) util::fail_to("write", file, errno);
   if (!out.write_all(text) || fsync(out.get()) != 0 ||
       rename(temporary.c_str(), file.c_str()) != 0) {
     const int cause = errno;
     unlink(temporary.c_str());
-    base::fail_to("write", file, cause);
+    util::fail_to("write", file, cause);
   }
-  fsync(base::Descriptor(open(file.parent_path().c_str(), O_RDONLY | O_CLOEXEC)).get());
+  fsync(host::Descriptor(open(file.parent_path().c_str(), O_RDONLY | O_CLOEXEC)).get());
 }
 
 void remove_leftovers(const fs::path& folder, std::string_view part_of_name) {
@@ -79,8 +79,8 @@ LockedTarget::LockedTarget(fs::path folder, std::string setting)
     : folder_(std::move(folder)), setting_(std::move(setting)) {
   const fs::path own = target_folder(folder_, setting_);
   make_folder(own / "corpus");
-  lock_ = base::Descriptor(open((own / "lock").c_str(), O_RDWR | O_CREAT | O_CLOEXEC, 0666));
-  if (lock_.get() < 0 || !lock_.lock()) base::fail_to("lock", own / "lock", errno);
+  lock_ = host::Descriptor(open((own / "lock").c_str(), O_RDWR | O_CREAT | O_CLOEXEC, 0666));
+  if (lock_.get() < 0 || !lock_.lock()) util::fail_to("lock", own / "lock", errno);
   remove_leftovers(own, "");
   remove_leftovers(own / "corpus", "");
   remove_leftovers(findings_folder(folder_), target_id(setting_));
@@ -103,7 +103,7 @@ void LockedTarget::write_setting(const TargetState& target) const {
       std::tie(target.setting, target.label, target.known, target.named);
   const std::string text = progress_text(chosen);
   std::error_code absent;
-  if (fs::file_size(file, absent) == text.size() && base::read_file(file, text.size()) == text)
+  if (fs::file_size(file, absent) == text.size() && util::read_file(file, text.size()) == text)
     return;
   write_durably(file, text);
 }

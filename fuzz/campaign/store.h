@@ -8,7 +8,7 @@
 #include <string_view>
 
 #include "fuzz/campaign/state.h"
-#include "phi/base/descriptor.h"
+#include "phi/host/descriptor.h"
 
 namespace phi::campaign {
 
@@ -34,7 +34,7 @@ class LockedTarget {
  private:
   std::filesystem::path folder_;
   std::string setting_;
-  base::Descriptor lock_;
+  host::Descriptor lock_;
 };
 
 struct SliceTotals {

@@ -9,8 +9,8 @@
 
 #include "fuzz/campaign/state.h"
 #include "fuzz/triage/known.h"
-#include "phi/base/files.h"
-#include "phi/base/plain_text.h"
+#include "fuzz/util/files.h"
+#include "fuzz/util/plain_text.h"
 #include "phi/base/words.h"
 #include "phi/model/registry.h"
 #include "phi/trace/reason.h"
@@ -26,9 +26,10 @@ std::function<std::vector<Target>()>& recorded_targets() {
 }
 
 std::vector<Target> default_targets(std::vector<Target> targets) {
-  for (const sim::Spec* spec : sim::registered_protocols()) {
+  for (const model::Spec* spec : model::registered_protocols()) {
     const auto is_its = [&](const Target& target) { return target.setting.spec == spec; };
-    if (std::ranges::none_of(targets, is_its)) targets.push_back({sim::parse_setting(spec->name)});
+    if (std::ranges::none_of(targets, is_its))
+      targets.push_back({model::parse_setting(spec->name)});
   }
   for (Target& target : targets) target.named = false;
   return targets;
@@ -43,7 +44,7 @@ std::vector<Target> resumed_targets(const std::vector<TargetState>& stored,
   }
   for (const TargetState& state : stored) {
     try {
-      if (state.named) targets.push_back({sim::parse_setting(state.setting), state.known});
+      if (state.named) targets.push_back({model::parse_setting(state.setting), state.known});
     } catch (const std::invalid_argument& error) {
       warn(fmt::format("leaving out {}: {}", state.label, error.what()));
     }
@@ -63,10 +64,10 @@ void add_known(Target& target, std::vector<std::string> more) {
 Target parse_target(std::string_view line) {
   const std::size_t colon = std::min(line.find(':'), line.size());
   const auto words = base::split(line.substr(0, colon), " \t");
-  Target target{sim::parse_setting(base::join({words.begin(), words.end()}, " "))};
+  Target target{model::parse_setting(base::join({words.begin(), words.end()}, " "))};
   std::vector<std::string> properties;
   for (const std::string_view name : base::split(line.substr(colon), ": \t,")) {
-    if (sim::fingerprint_version(name) != 0 || name.ends_with(".trace")) {
+    if (trace::fingerprint_version(name) != 0 || name.ends_with(".trace")) {
       declare_known({&target, 1}, std::string(name));
     } else if (name != "none") {
       properties.emplace_back(name);
@@ -78,14 +79,14 @@ Target parse_target(std::string_view line) {
 }
 
 void declare_known(std::span<Target> targets, const std::string& name) {
-  std::vector<const sim::Spec*> protocols;
+  std::vector<const model::Spec*> protocols;
   for (const Target& target : targets) protocols.push_back(target.setting.spec);
   const auto lists = triage::resolve_known(name, protocols);
   for (std::size_t i = 0; i < targets.size(); ++i) add_known(targets[i], lists[i]);
 }
 
 std::vector<Target> read_targets(const std::filesystem::path& file) {
-  const std::string text = base::to_plain_text(base::read_file(file, kMaxTargetsBytes));
+  const std::string text = util::to_plain_text(util::read_file(file, kMaxTargetsBytes));
   std::vector<Target> targets;
   std::size_t number = 0;
   for (std::size_t at = 0; at < text.size(); at = std::min(text.find('\n', at), text.size()) + 1) {
@@ -113,16 +114,16 @@ std::vector<Target> choose_targets(const std::filesystem::path& folder, std::vec
   if (named.empty()) named = resumed_targets(stored, recorded, warn);
   std::map<std::string, Target> by_flags;
   for (const Target& target : named) {
-    add_known(by_flags.try_emplace(sim::to_flags(target.setting), target).first->second,
+    add_known(by_flags.try_emplace(model::to_flags(target.setting), target).first->second,
               target.known);
   }
   for (const Target& record : recorded) {
-    const auto found = by_flags.find(sim::to_flags(record.setting));
+    const auto found = by_flags.find(model::to_flags(record.setting));
     if (found != by_flags.end()) add_known(found->second, record.known);
   }
   for (const TargetState& state : stored) {
     try {
-      const auto found = by_flags.find(sim::to_flags(sim::parse_setting(state.setting)));
+      const auto found = by_flags.find(model::to_flags(model::parse_setting(state.setting)));
       if (found == by_flags.end() || found->second.stored_flags == found->first) continue;
       found->second.stored_flags = state.setting;
     } catch (const std::invalid_argument&) {

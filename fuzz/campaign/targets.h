@@ -24,7 +24,9 @@ struct Target {
   // written fewer of them, since it had other defaults.
   std::string stored_flags = {};
 
-  std::string flags() const { return stored_flags.empty() ? sim::to_flags(setting) : stored_flags; }
+  std::string flags() const {
+    return stored_flags.empty() ? model::to_flags(setting) : stored_flags;
+  }
 };
 
 // "FLAGS", or "FLAGS : KNOWN..." with what is known. Throws std::invalid_argument.

@@ -1,6 +1,6 @@
 load("@rules_cc//cc:defs.bzl", "cc_library")
 load("//tools/rules:cc.bzl", "phi_library", "phi_test")
-load("//tools/rules:fuzz.bzl", "fast_fuzzer", "instrumented_binary")
+load("//tools/rules:fuzz.bzl", "fuzzer")
 
 package(
     default_visibility = ["//:__subpackages__"],
@@ -10,34 +10,14 @@ package(
 # Each source file registers one engine. libFuzzer and RapidCheck have folders of their own.
 phi_library(
     name = "engines",
-    srcs = [
-        "archive.h",
-        "guided.cc",
-        "pct.cc",
-        "random.cc",
-        "rare_events.h",
-        "swarm.cc",
-        "tournament.h",
-    ],
     deps = [
         "//fuzz/engines/libfuzzer",
-        "//fuzz/search:corpus_folder",
-        "//fuzz/search:engine",
-        "//fuzz/search:schedule",
+        "//fuzz/search",
+        "//fuzz/sim",
+        "//fuzz/swarm",
         "//lib/base",
-        "//lib/sim:simulator",
     ],
     alwayslink = True,
-)
-
-instrumented_binary(
-    name = "engines_test-worker",
-    testonly = True,
-    deps = [
-        "//fuzz/engines/libfuzzer:worker",
-        "//fuzz/zoo/phi",
-        "//lib/sim:toy_protocols",
-    ],
 )
 
 cc_library(
@@ -49,7 +29,7 @@ cc_library(
 phi_library(
     name = "handshake",
     testonly = True,
-    srcs = ["testdata/handshake_node.cc"],
+    files = ["testdata/handshake_node.cc"],
     deps = [
         ":handshake_c",
         "//lib:protocol",
@@ -57,24 +37,29 @@ phi_library(
     alwayslink = True,
 )
 
-fast_fuzzer(
+fuzzer(
+    name = "engines_test-worker",
+    testonly = True,
+    subject = [
+        "//fuzz/zoo:consensus",
+        "//fuzz/zoo:toys",
+    ],
+)
+
+fuzzer(
     name = "engines_test-fast-worker",
     testonly = True,
-    driver = ["//fuzz/engines/libfuzzer:worker"],
-    protocols = [
+    sanitized = False,
+    subject = [
         ":handshake",
-        "//fuzz/zoo/phi",
-        "//lib/sim:toy_protocols",
+        "//fuzz/zoo:consensus",
+        "//fuzz/zoo:toys",
     ],
 )
 
 phi_test(
     name = "engines_test",
     size = "medium",
-    srcs = [
-        "schedule_test.cc",
-        "search_test.cc",
-    ],
     data = [
         ":engines_test-fast-worker",
         ":engines_test-worker",
@@ -86,13 +71,13 @@ phi_test(
     deps = [
         ":engines",
         ":handshake",
-        "//fuzz/engines/libfuzzer:mutator",
+        "//fuzz/engines/libfuzzer",
+        "//fuzz/isolate",
         "//fuzz/search",
-        "//fuzz/search:schedule",
-        "//fuzz/zoo/phi",
-        "//lib/isolate",
-        "//lib/sim:simulator",
-        "//lib/sim:toy_protocols",
-        "//lib/trace",
+        "//fuzz/sim",
+        "//fuzz/swarm",
+        "//fuzz/trace",
+        "//fuzz/zoo:consensus",
+        "//fuzz/zoo:toys",
     ],
 )

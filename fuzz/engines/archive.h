@@ -41,7 +41,7 @@ class Archive {
             base::Random& random) {
     steps_kept_ += steps.size();
     while (!empty() && (paths_.size() >= kMaxPaths || steps_kept_ > kMaxStepsKept)) {
-      Entry& stale = by_staleness(Winner::kHighest, random);
+      ArchivedPath& stale = by_staleness(Winner::kHighest, random);
       steps_kept_ -= stale.steps.size();
       std::swap(stale, paths_.back());
       paths_.pop_back();
@@ -51,13 +51,13 @@ class Archive {
 
   // The path to a state, the rarer the likelier.
   const Path& pick(base::Random& random) {
-    Entry& path = by_staleness(Winner::kLowest, random);
+    ArchivedPath& path = by_staleness(Winner::kLowest, random);
     ++path.uses;
     return path;
   }
 
  private:
-  struct Entry : Path {
+  struct ArchivedPath : Path {
     std::size_t cell = 0;
     std::uint64_t uses = 0;
   };
@@ -66,15 +66,15 @@ class Archive {
   static constexpr std::size_t kMaxPaths = 1 << 15;
   static constexpr std::size_t kMaxStepsKept = std::size_t{5} << 20;
 
-  Entry& by_staleness(Winner wanted, base::Random& random) {
+  ArchivedPath& by_staleness(Winner wanted, base::Random& random) {
     return tournament(paths_, wanted, random,
-                      [&](const Entry& path) { return visits_[path.cell] + path.uses; });
+                      [&](const ArchivedPath& path) { return visits_[path.cell] + path.uses; });
   }
 
   // How often runs have come to each state, by its hash.
   std::vector<std::uint16_t> visits_;
   std::size_t states_ = 0;
-  std::vector<Entry> paths_;
+  std::vector<ArchivedPath> paths_;
   std::size_t steps_kept_ = 0;
 };
 

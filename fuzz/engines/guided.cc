@@ -11,9 +11,9 @@
 #include "fuzz/search/corpus_folder.h"
 #include "fuzz/search/engine.h"
 #include "fuzz/search/feedback.h"
+#include "fuzz/swarm/episode.h"
 #include "phi/base/random.h"
 #include "phi/sim/enabled.h"
-#include "phi/sim/episode.h"
 #include "phi/sim/fair.h"
 
 namespace phi::fuzz {
@@ -45,10 +45,10 @@ class Guide {
       const std::size_t known = replay_prefix();
       feedback_.note_features(true);
       base::Random for_config(config_);
-      const std::size_t length = sim::draw_length(simulator_.setting(), random_);
-      auto config = sim::SwarmConfig::draw_with_stragglers(simulator_.setting(), for_config);
+      const std::size_t length = swarm::draw_length(simulator_.setting(), random_);
+      auto config = swarm::SwarmConfig::draw_with_stragglers(simulator_.setting(), for_config);
       // What the prefix has left in flight may be what makes it rare, so it mostly stays there.
-      if (known > 0 && has_timers() && !random_.one_in(4)) config.stale = 0;
+      if (known > 0 && has_timers() && !random_.one_in(4)) config.old_messages_flow = 0;
       episodes_.play(config, random_, known == 0 ? length : length / (has_timers() ? 3 : 2));
       feedback_.note_features(false);
       sim::settle(simulator_, random_);
@@ -117,7 +117,7 @@ class Guide {
     if (lot == 0 && sim::restartable_within(simulator_).contains(p)) {
       const std::uint32_t effects = random_.one_in(2) ? 1 : 1 + random_.below(3U);
       sim::schedule_within(simulator_, sim::Step::restart(p),
-                           {effects, sim::CrashPoint::Of::kEffects});
+                           {effects, model::CrashPoint::Of::kEffects});
     }
     sim::take(simulator_, step);
     const sim::Step fault = lot == 1 ? sim::Step::restart(p) : sim::Step::crash(p);
@@ -180,7 +180,7 @@ class Guide {
   Session& session_;
   sim::Simulator& simulator_;
   base::Random random_;
-  sim::Episodes episodes_;
+  swarm::Episodes episodes_;
   Feedback feedback_;
   CorpusFolder corpus_;
   std::uint64_t saved_ = 0;

@@ -7,7 +7,7 @@
 #include <string>
 
 #include "fuzz/engines/libfuzzer/mutator.h"
-#include "phi/sim/episode.h"
+#include "fuzz/swarm/episode.h"
 #include "phi/sim/fair.h"
 #include "phi/trace/explain.h"
 #include "phi/trace/replay.h"
@@ -27,25 +27,23 @@ std::string random_bytes(base::Random& random) {
   return bytes;
 }
 
-std::vector<Step> steps_of(const sim::Simulator& simulator) {
-  return {simulator.steps().begin(), simulator.steps().end()};
-}
+std::vector<Step> steps_of(const sim::Simulator& simulator) { return simulator.steps(); }
 
 TEST(Schedule, AnyBytesMakeARunThatReplaysExactly) {
   std::set<Step::Kind> kinds;
   for (const char* flags : {kEveryFault, "phi", "phi --processes 5", "gossip --processes 1",
                             "faulty --option reorderings=1 --option duplicates=1"}) {
-    sim::Simulator simulator(sim::parse_setting(flags));
+    sim::Simulator simulator(model::parse_setting(flags));
     sim::Simulator again(simulator.setting());
     base::Random random(1);
     for (int i = 0; i < 500; ++i) {
       simulator.reset();
       run(simulator, decode_schedule(random_bytes(random)));
-      const std::string text = sim::write_trace({simulator.setting(), steps_of(simulator)});
-      sim::run_steps(sim::parse_trace(text, "t"), again);
+      const std::string text = trace::write_trace({simulator.setting(), steps_of(simulator)});
+      trace::run_steps(trace::parse_trace(text, "t"), again);
       ASSERT_EQ(again.conclude(), simulator.conclude()) << text;
       for (const ProcessId p : simulator.all()) {
-        ASSERT_EQ(sim::digest(again, p), sim::digest(simulator, p)) << text;
+        ASSERT_EQ(trace::digest(again, p), trace::digest(simulator, p)) << text;
       }
       for (const Step& step : simulator.steps()) kinds.insert(step.kind);
     }
@@ -79,27 +77,27 @@ TEST(Schedule, ItsBytesNameTheirSettingAndKeepTheirMeaning) {
 
 TEST(Schedule, CanStandForAnyRunOfTheSwarm) {
   for (const char* flags : {kEveryFault, "phi --processes 4"}) {
-    sim::Simulator simulator(sim::parse_setting(flags));
+    sim::Simulator simulator(model::parse_setting(flags));
     sim::Simulator again(simulator.setting());
     base::Random random(3);
     for (int i = 0; i < 500; ++i) {
       simulator.reset();
-      sim::Episodes(simulator).play(sim::SwarmConfig::draw(simulator.setting(), random), random,
-                                    60);
+      swarm::Episodes(simulator).play(swarm::SwarmConfig::draw(simulator.setting(), random), random,
+                                      60);
       if (simulator.broken()) continue;
       const std::vector<Choice> choices = choices_for(again, simulator.steps());
       again.reset();
       for (const Choice choice : choices) follow(again, choice);
       ASSERT_TRUE(steps_of(again) == steps_of(simulator))
-          << sim::write_trace({again.setting(), steps_of(again)})
-          << sim::write_trace({again.setting(), steps_of(simulator)});
+          << trace::write_trace({again.setting(), steps_of(again)})
+          << trace::write_trace({again.setting(), steps_of(simulator)});
     }
   }
 }
 
 TEST(Schedule, AShortenedOneMakesABeginningOfTheSameRun) {
   base::Random random(5);
-  sim::Simulator simulator(sim::parse_setting(kEveryFault));
+  sim::Simulator simulator(model::parse_setting(kEveryFault));
   const auto steps = [&](const std::vector<Choice>& choices) {
     simulator.reset();
     for (const Choice choice : choices) follow(simulator, choice, 7);
@@ -119,20 +117,22 @@ TEST(Schedule, AShortenedOneMakesABeginningOfTheSameRun) {
 
 TEST(Stragglers, KeepWithinTheBudgets) {
   base::Random random(6);
-  sim::Simulator simulator(sim::parse_setting(std::string(kEveryFault) + " --option duplicates=2"));
-  sim::Episodes episodes(simulator);
+  sim::Simulator simulator(
+      model::parse_setting(std::string(kEveryFault) + " --option duplicates=2"));
+  swarm::Episodes episodes(simulator);
   for (int run = 0; run < 3000; ++run) {
     simulator.reset();
-    episodes.play(sim::SwarmConfig::draw_with_stragglers(simulator.setting(), random), random, 80);
+    episodes.play(swarm::SwarmConfig::draw_with_stragglers(simulator.setting(), random), random,
+                  80);
     sim::settle(simulator, random);
-    const sim::Trace trace{simulator.setting(), steps_of(simulator)};
-    ASSERT_FALSE(sim::nondeterminism(trace, simulator)) << sim::write_trace(trace);
+    const trace::Trace trace{simulator.setting(), steps_of(simulator)};
+    ASSERT_FALSE(trace::nondeterminism(trace, simulator)) << trace::write_trace(trace);
   }
 }
 
 TEST(Mutator, KeepsMakingNewSchedules) {
   base::Random random(4);
-  const Setting setting = sim::parse_setting(kEveryFault);
+  const Setting setting = model::parse_setting(kEveryFault);
   std::set<std::string> seen;
   Schedule schedule;
   for (int i = 0; i < 500; ++i) {

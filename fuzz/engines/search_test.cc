@@ -6,17 +6,17 @@
 #include <map>
 #include <string>
 
-#include "phi/isolate/replay.h"
-#include "phi/sim/toy_protocols.h"
+#include "fuzz/isolate/replay.h"
+#include "fuzz/zoo/toys/toy_protocols.h"
 
 namespace phi::fuzz {
 namespace {
 
-using sim::parse_setting;
+using model::parse_setting;
 
 // The finding, read back from its text, shows the same violation.
-void expect_replays(const sim::Counterexample& finding) {
-  const sim::Outcome outcome = isolate::replay_guarded(sim::parse_trace(finding.text, "t"));
+void expect_replays(const trace::Counterexample& finding) {
+  const trace::Outcome outcome = isolate::replay_guarded(trace::parse_trace(finding.text, "t"));
   EXPECT_NE(outcome.find(finding.violation.property), nullptr) << finding.text;
 }
 
@@ -28,15 +28,15 @@ TEST_P(EachEngine, FindsTheDisagreementAndTheStuckRunFromNothing) {
         search(parse_setting(flags), {.engine = GetParam(),
                                       .runs = 100'000,
                                       .properties = {"agreement", "termination"},
-                                      .effort = sim::Effort::kQuick});
+                                      .effort = trace::Effort::kQuick});
     EXPECT_EQ(result.findings.size(), 2U) << flags;
-    for (const sim::Counterexample& finding : result.findings) expect_replays(finding);
+    for (const trace::Counterexample& finding : result.findings) expect_replays(finding);
   }
 }
 
 TEST_P(EachEngine, TakesTheRunsThatItIsGivenAndRepeatsItself) {
   const SearchOptions options{
-      .engine = GetParam(), .runs = 1001, .seed = 7, .effort = sim::Effort::kQuick};
+      .engine = GetParam(), .runs = 1001, .seed = 7, .effort = trace::Effort::kQuick};
   const SearchResult first = search(parse_setting("phi"), options);
   const SearchResult second = search(parse_setting("phi"), options);
   EXPECT_EQ(first.runs, 1001U);

@@ -2,8 +2,8 @@
 // own, with a random subset of the kinds of fault switched on.
 
 #include "fuzz/search/engine.h"
+#include "fuzz/swarm/episode.h"
 #include "phi/base/random.h"
-#include "phi/sim/episode.h"
 #include "phi/sim/fair.h"
 
 namespace phi::fuzz {
@@ -12,10 +12,10 @@ namespace {
 void run_swarm(Session& session) {
   sim::Simulator& simulator = session.simulator();
   base::Random random(session.job().seed);
-  sim::Episodes episodes(simulator);
+  swarm::Episodes episodes(simulator);
   while (session.begin_run()) {
-    const sim::SwarmConfig config = sim::SwarmConfig::draw(simulator.setting(), random);
-    episodes.play(config, random, sim::draw_length(simulator.setting(), random));
+    const swarm::SwarmConfig config = swarm::SwarmConfig::draw(simulator.setting(), random);
+    episodes.play(config, random, swarm::draw_length(simulator.setting(), random));
     sim::settle(simulator, random);
     session.end_run();
   }

@@ -22,7 +22,7 @@ MUTATED = [
     "//lib/apps:transaction.h",
 ]
 
-TABLES = ["//fuzz/zoo/%s:mutants.txt" % protocol for protocol in [
+TABLES = ["//fuzz/zoo:%s/mutants.txt" % protocol for protocol in [
     "lattice",
     "coin",
     "broadcast",
@@ -44,25 +44,21 @@ genrule(
 
 phi_library(
     name = "table",
-    hdrs = ["table.h"],
+    files = ["table.h"],
     textual_hdrs = ["rows.inc"],
 )
 
 # Registers mutant-lattice, mutant-coin, mutant-broadcast, mutant-replication, mutant-transaction.
 phi_library(
     name = "mutants",
-    srcs = [
+    files = [
         "code.inc",
         "mutants.cc",
         "mutated.h",
     ],
     deps = [
         ":table",
-        "//fuzz/zoo/broadcast:properties",
-        "//fuzz/zoo/coin:properties",
-        "//fuzz/zoo/lattice:properties",
-        "//fuzz/zoo/replication:properties",
-        "//fuzz/zoo/transaction:properties",
+        "//fuzz/zoo:properties",
         "//lib/apps",
         "//lib/core",
         "//lib/phi",
@@ -79,11 +75,11 @@ phi_command(
 phi_test(
     name = "mutants_test",
     srcs = ["mutants_test.cc"],
-    data = ["//fuzz/zoo/coin:witnesses"],
+    data = ["//fuzz/zoo:coin_witnesses"],
     deps = [
         ":mutants",
         ":table",
-        "//lib/trace",
+        "//fuzz/trace",
         "//props/apps:survey",
     ],
 )

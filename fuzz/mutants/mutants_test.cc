@@ -9,8 +9,8 @@
 namespace phi::mutants {
 namespace {
 
-sim::Trace witness_of(const Mutant& mutant) {
-  return sim::read_trace("fuzz/zoo/coin/witnesses/" + std::string(mutant.name) + ".trace");
+trace::Trace witness_of(const Mutant& mutant) {
+  return trace::read_trace("fuzz/zoo/coin/witnesses/" + std::string(mutant.name) + ".trace");
 }
 
 TEST(Mutants, RandomRunsCatchEachEasyOne) {
@@ -23,9 +23,10 @@ TEST(Mutants, RandomRunsCatchEachEasyOne) {
 TEST(Mutants, EachHardOneHasAWitness) {
   for (const Mutant& mutant : kMutants) {
     if (mutant.level != Level::kHard) continue;
-    const sim::Trace witness = witness_of(mutant);
-    EXPECT_EQ(sim::to_flags(witness.setting), sim::to_flags(sim::parse_setting(mutant.setting)));
-    EXPECT_NE(sim::replay(witness).find(mutant.property), nullptr) << mutant.name;
+    const trace::Trace witness = witness_of(mutant);
+    EXPECT_EQ(model::to_flags(witness.setting),
+              model::to_flags(model::parse_setting(mutant.setting)));
+    EXPECT_NE(trace::replay(witness).find(mutant.property), nullptr) << mutant.name;
   }
 }
 

@@ -12,7 +12,7 @@ enum class Level : std::uint8_t { kEasy, kHard };
 struct Mutant {
   std::string_view name;
   Level level;
-  // For sim::parse_setting or the command line, with the option that switches the mutant on.
+  // For model::parse_setting or the command line, with the option that switches the mutant on.
   std::string_view setting;
   // A property that it violates in that setting.
   std::string_view property;

@@ -29,7 +29,7 @@ namespace {
 TEST(Speed, NoRunOfPhiAllocates) {
   for (const char* flags : {"phi", "phi --processes 7 --option decide=rebroadcast"}) {
     const std::size_t at_first = allocations;
-    Simulator simulator(parse_setting(flags));
+    Simulator simulator(model::parse_setting(flags));
     ASSERT_GT(allocations, at_first) << "allocations are not being counted";
     base::Random random(1);
     std::size_t in_sound_runs = 0;

@@ -6,13 +6,13 @@
 #include <system_error>
 #include <utility>
 
-#include "phi/base/files.h"
-#include "phi/base/hash.h"
+#include "fuzz/util/files.h"
+#include "fuzz/util/hash.h"
 
 namespace phi::fuzz {
 
 CorpusFolder::CorpusFolder(std::filesystem::path folder, const Setting& setting)
-    : folder_(std::move(folder)), setting_(sim::to_flags(setting)) {
+    : folder_(std::move(folder)), setting_(model::to_flags(setting)) {
   if (folder_.empty()) return;
   simulator_ = std::make_unique<sim::Simulator>(setting);
   simulator_->monitor().watch(0);
@@ -30,7 +30,7 @@ void CorpusFolder::for_each(const std::function<bool(const Schedule&)>& visit) c
   for (const std::filesystem::path& file : files) {
     std::string bytes;
     try {
-      bytes = base::read_file(file, kMaxScheduleBytes);
+      bytes = util::read_file(file, kMaxScheduleBytes);
     } catch (const std::system_error&) {
       continue;
     }
@@ -41,7 +41,7 @@ void CorpusFolder::for_each(const std::function<bool(const Schedule&)>& visit) c
 void CorpusFolder::save(std::span<const sim::Step> steps) {
   if (folder_.empty()) return;
   const std::string bytes = encode_schedule({0, choices_for(*simulator_, steps)}, setting_);
-  base::write_file(folder_ / fmt::format("{:016x}", base::hash_bytes(bytes)), bytes);
+  util::write_file(folder_ / fmt::format("{:016x}", util::hash_bytes(bytes)), bytes);
 }
 
 }  // namespace phi::fuzz

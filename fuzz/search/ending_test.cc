@@ -6,8 +6,8 @@
 #include <string>
 #include <vector>
 
+#include "fuzz/isolate/replay.h"
 #include "fuzz/search/search.h"
-#include "phi/isolate/replay.h"
 #include "phi/protocol.h"
 
 namespace phi::fuzz {
@@ -49,16 +49,16 @@ SearchResult search_briefly(const std::string& way, const char* engine) {
     if (so_far.runs > 0 && !options.seconds) options.seconds = so_far.seconds + 0.2;
     return true;
   };
-  return search(sim::parse_setting("dawdler --option way=" + way), options);
+  return search(model::parse_setting("dawdler --option way=" + way), options);
 }
 
 TEST(Ending, AHandlerThatHasNotReturnedInTimeIsAHang) {
   for (const auto& [way, engine] : {std::pair("blocks", "guided"), std::pair("spins", "random")}) {
     const SearchResult result = search_briefly(way, engine);
     ASSERT_EQ(result.findings.size(), 1) << way;
-    const sim::Trace trace = sim::parse_trace(result.findings[0].text, "saved");
+    const trace::Trace trace = trace::parse_trace(result.findings[0].text, "saved");
     EXPECT_EQ(trace.steps.back().kind, sim::Step::Kind::kDeliver);
-    EXPECT_NE(isolate::replay_guarded(trace).find(sim::kHang), nullptr) << way;
+    EXPECT_NE(isolate::replay_guarded(trace).find(model::kHang), nullptr) << way;
   }
 }
 
@@ -93,9 +93,9 @@ PHI_REGISTER(tally);
 TEST(Ending, WhatAWrittenTraceViolatesIsNeverNotFound) {
   for (const bool first : {false, true}) {
     const SearchResult result =
-        search(sim::parse_setting("tally --faults 0"), {.runs = 10, .first = first});
+        search(model::parse_setting("tally --faults 0"), {.runs = 10, .first = first});
     ASSERT_NE(result.find("silent"), nullptr);
-    ASSERT_NE(sim::replay(result.find("silent")->trace).find("together"), nullptr);
+    ASSERT_NE(trace::replay(result.find("silent")->trace).find("together"), nullptr);
     EXPECT_EQ(result.not_found, std::vector<std::string>{"few"});
     EXPECT_EQ(result.findings.size(), first ? 1 : 2);
   }

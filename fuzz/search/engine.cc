@@ -4,12 +4,13 @@
 
 #include <algorithm>
 #include <bit>
+#include <cstdlib>
 #include <stdexcept>
 #include <utility>
 
+#include "fuzz/isolate/in_child.h"
+#include "fuzz/isolate/process.h"
 #include "phi/base/words.h"
-#include "phi/isolate/in_child.h"
-#include "phi/isolate/process.h"
 #include "phi/trace/reason.h"
 #include "phi/trace/replay.h"
 
@@ -26,6 +27,13 @@ std::vector<Engine>& engines() {
 }
 
 }  // namespace
+
+std::uint64_t test_seed() {
+  const char* text = std::getenv("TEST_RANDOM_SEED");
+  const auto seed = base::parse_number<std::uint64_t>(text == nullptr ? "1" : text);
+  if (!seed) throw std::invalid_argument("TEST_RANDOM_SEED is no number: " + base::quote(text));
+  return *seed;
+}
 
 bool register_engine(Engine engine) {
   engines().push_back(engine);
@@ -48,9 +56,9 @@ Engine find_engine(std::string_view name) {
 Session::Session(const Setting& setting, Job job)
     : job_(std::move(job)),
       simulator_(setting),
-      sometimes_(setting.spec->mask(sim::Property::Kind::kSometimes)),
-      eventually_(setting.spec->mask(sim::Property::Kind::kEventually)),
-      quotas_(sim::kExceptionIndex + 1),
+      sometimes_(setting.spec->mask(model::Property::Kind::kSometimes)),
+      eventually_(setting.spec->mask(model::Property::Kind::kEventually)),
+      quotas_(model::kExceptionIndex + 1),
       watched_(job_.watched),
       uncalled_(sim::handlers_of(setting)) {
   simulator_.monitor().watch(job_.watched);
@@ -65,22 +73,22 @@ bool Session::begin_run() {
   return true;
 }
 
-sim::PropertyMask Session::end_run() {
+model::PropertyMask Session::end_run() {
   sim::Monitor& monitor = simulator_.monitor();
-  const sim::PropertyMask violated = simulator_.conclude() & monitor.watched();
-  const sim::PropertyMask reached = monitor.reached() & sometimes_;
+  const model::PropertyMask violated = simulator_.conclude() & monitor.watched();
+  const model::PropertyMask reached = monitor.reached() & sometimes_;
   steps_ += simulator_.steps().size();
   if (!isolate::in_child()) return violated;
   isolate::set_step_count(steps_);
 
   // Running twice is costly, so only the first runs and then a sample are tested for determinism.
   const bool unsteady = doubts_determinism_ && (runs_ <= 16 || runs_ % 1024 == 0) &&
-                        sim::nondeterminism(trace(), simulator_).has_value();
+                        trace::nondeterminism(trace(), simulator_).has_value();
   const sim::HandlerMask called =
       uncalled_ == 0 ? 0 : uncalled_ & sim::handlers_called(simulator_.steps());
   std::vector<Failure> failures = take_failures(violated);
   if (unsteady) {
-    failures.push_back({std::string(sim::kNondeterministic)});
+    failures.push_back({std::string(model::kNondeterministic)});
     doubts_determinism_ = false;
   }
   uncalled_ &= ~called;
@@ -93,28 +101,26 @@ sim::PropertyMask Session::end_run() {
   return violated;
 }
 
-sim::Trace Session::trace() const {
-  return {simulator_.setting(), {simulator_.steps().begin(), simulator_.steps().end()}};
-}
+trace::Trace Session::trace() const { return trace::trace_of(simulator_); }
 
 std::uint64_t Session::reason(std::size_t property) {
-  if (property != sim::kExceptionIndex) return simulator_.monitor().reason(property);
+  if (property != model::kExceptionIndex) return simulator_.monitor().reason(property);
   // An exception's reason is in its text, which a search does not keep. So the run is made again.
   sim::Simulator again(simulator_.setting());
   again.monitor().watch(simulator_.monitor().watched());
   again.monitor().explain();
-  sim::run_allowed_steps(trace(), again);
+  trace::run_allowed_steps(trace(), again);
   again.conclude();
   const std::vector<sim::Violation>& shown = again.monitor().violations();
-  const auto thrown = std::ranges::find(shown, sim::kException, &sim::Violation::property);
-  return thrown == shown.end() ? 0 : sim::reason_of(*thrown);
+  const auto thrown = std::ranges::find(shown, model::kException, &sim::Violation::property);
+  return thrown == shown.end() ? 0 : trace::reason_of(*thrown);
 }
 
-std::vector<Failure> Session::take_failures(sim::PropertyMask violated) {
+std::vector<Failure> Session::take_failures(model::PropertyMask violated) {
   std::vector<Failure> failures;
   for (; violated != 0; violated &= violated - 1) {
     const auto index = static_cast<std::size_t>(std::countr_zero(violated));
-    const sim::PropertyMask bit = sim::property_bit(index);
+    const model::PropertyMask bit = model::property_bit(index);
     const std::uint64_t why = reason(index);
     if (quotas_[index].take(why, job_.limits)) {
       failures.push_back({std::string(simulator_.setting().spec->property_name(index)), why});

@@ -25,7 +25,7 @@ struct Job {
   std::string setting;
   std::uint64_t seed = 0;
   std::uint64_t runs = 0;
-  sim::PropertyMask watched = 0;
+  model::PropertyMask watched = 0;
   QuotaLimits limits;
   // A folder of schedules to start from and to add to, or empty.
   std::string corpus;
@@ -46,7 +46,7 @@ struct Failure {
 // property that is still watched, or is the first to call a handler.
 struct News {
   std::vector<Failure> violated;
-  sim::PropertyMask reached = 0;
+  model::PropertyMask reached = 0;
   std::vector<sim::Step> steps;
   std::uint64_t run = 0;
   double time = 0;
@@ -72,23 +72,23 @@ class Session {
   // between two steps.
   bool begin_run();
   // Judges the run, and reports what is new. Returns the watched properties that it violated.
-  sim::PropertyMask end_run();
+  model::PropertyMask end_run();
   // For an engine with feedback: how many abstract states it has seen.
   void note_states(std::size_t states);
 
  private:
-  sim::Trace trace() const;
+  trace::Trace trace() const;
   std::uint64_t reason(std::size_t property);
-  std::vector<Failure> take_failures(sim::PropertyMask violated);
+  std::vector<Failure> take_failures(model::PropertyMask violated);
 
   Job job_;
   sim::Simulator simulator_;
-  sim::PropertyMask sometimes_;
-  sim::PropertyMask eventually_;
+  model::PropertyMask sometimes_;
+  model::PropertyMask eventually_;
   std::vector<Quota> quotas_;
-  sim::PropertyMask watched_;
+  model::PropertyMask watched_;
   // Properties that are not watched until the job has made that many steps.
-  sim::PropertyMask paused_ = 0;
+  model::PropertyMask paused_ = 0;
   std::uint64_t paused_until_ = 0;
   sim::HandlerMask uncalled_;
   std::uint64_t runs_ = 0;
@@ -98,7 +98,7 @@ class Session {
 
 struct Engine {
   struct Defaults {
-    std::uint64_t seed = 1;
+    std::optional<std::uint64_t> seed;
     std::optional<std::uint64_t> runs;
   };
 
@@ -114,6 +114,9 @@ struct Engine {
   // For a search that is not told its seed or its runs.
   Defaults (*defaults)() = [] { return Defaults(); };
 };
+
+// TEST_RANDOM_SEED, which a test runner sets, or else 1.
+std::uint64_t test_seed();
 
 // Call it to initialise a constant, in a library with `alwayslink`.
 bool register_engine(Engine engine);

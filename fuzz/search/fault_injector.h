@@ -5,8 +5,8 @@
 #include <vector>
 
 #include "fuzz/search/schedule.h"
+#include "fuzz/swarm/episode.h"
 #include "phi/base/random.h"
-#include "phi/sim/episode.h"
 #include "phi/sim/fair.h"
 #include "phi/sim/simulator.h"
 
@@ -39,7 +39,7 @@ class FaultInjector {
 template <class Progress>
 void run_with_faults(sim::Simulator& simulator, const FaultInjector& injector, base::Random& random,
                      Progress progress) {
-  const std::size_t length = sim::draw_length(simulator.setting(), random);
+  const std::size_t length = swarm::draw_length(simulator.setting(), random);
   std::uint64_t for_fault = random.next();
   std::uint64_t for_progress = random.next();
   while (simulator.steps().size() < length && !simulator.broken()) {

@@ -20,7 +20,7 @@ struct Abstraction {
   std::uint64_t coarse;
 };
 
-Abstraction abstract(const sim::Spec& spec, const sim::AnyProcess& process) {
+Abstraction abstract(const model::Spec& spec, const model::Process& process) {
   if (spec.abstract_state) {
     const std::uint64_t declared = spec.abstract_state(process);
     return {declared, declared};
@@ -28,7 +28,7 @@ Abstraction abstract(const sim::Spec& spec, const sim::AnyProcess& process) {
   // For any protocol: how much the process has said, and what kind of thing last. One that has
   // said much is in a run that has stayed undecided for long, where the deep faults are.
   const std::uint32_t written = process.written();
-  const std::uint64_t last_kind = written == 0 ? 0 : process.message_kind(written) + 1;
+  const std::uint64_t last_kind = written == 0 ? 0 : process.message(written).kind() + 1;
   const std::uint64_t base = last_kind << 16 | std::min<std::size_t>(process.outputs(), 3) << 8;
   return {base | std::min(written, kMaxWritesCounted),
           base | static_cast<std::uint64_t>(std::bit_width(written))};
@@ -84,7 +84,7 @@ std::vector<std::uint64_t> coverage(sim::Simulator& simulator, const Schedule& s
   simulator.reset();
   run(simulator, schedule);
   std::vector<std::uint64_t> hashes;
-  for (sim::PropertyMask rest = simulator.conclude(); rest != 0; rest &= rest - 1) {
+  for (model::PropertyMask rest = simulator.conclude(); rest != 0; rest &= rest - 1) {
     const auto property = static_cast<std::size_t>(std::countr_zero(rest));
     // Triage files a run under its first property, so a later one cannot stand in for a first.
     const std::uint64_t salt = kViolationSalt + (hashes.empty() ? 0 : 1);

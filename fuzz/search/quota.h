@@ -11,7 +11,7 @@
 namespace phi::fuzz {
 
 struct QuotaLimits {
-  // A property is watched until it has failed for this many reasons: see lib/trace/reason.h.
+  // A property is watched until it has failed for this many reasons: see fuzz/trace/reason.h.
   std::uint32_t reasons = 1;
   std::uint32_t findings_per_reason = 1;
 

@@ -4,10 +4,10 @@
 #include <array>
 #include <cmath>
 
+#include "fuzz/swarm/episode.h"
 #include "phi/base/random.h"
 #include "phi/sim/aftermath.h"
 #include "phi/sim/enabled.h"
-#include "phi/sim/episode.h"
 #include "phi/sim/fair.h"
 
 namespace phi::fuzz {
@@ -24,7 +24,7 @@ constexpr std::string_view kMagic = "phi-schedule 1 ";
 constexpr std::size_t kRecordBytes = 4;
 constexpr std::size_t kEpisodeSteps = 12;
 constexpr std::size_t kFlushSteps = 256;
-// Of the length of kEpisodes, which so reaches 6,900 steps.
+// A choice of kEpisodes doubles its length with each so many of its index, up to 6,900 steps.
 constexpr double kIndexesToDouble = 20;
 
 // The kind of step that each action of format 1 takes, or looks for first.
@@ -36,14 +36,14 @@ const StepKind& kind_of(Action action) {
   const auto number =
       static_cast<std::size_t>(action == Action::kEpisodes ? Action::kEpisode : action);
   return number < Choice::kActions ? sim::step_kind(kKinds[number])
-                                   : *sim::further_kinds()[number - Choice::kActions];
+                                   : *sim::generic_kinds()[number - Choice::kActions];
 }
 
 // Starts and coins have no action of their own: they are progress.
 Action action_for(const StepKind& kind) {
   const auto further =
-      std::ranges::find(sim::further_kinds(), &kind) - sim::further_kinds().begin();
-  if (further < std::ssize(sim::further_kinds()))
+      std::ranges::find(sim::generic_kinds(), &kind) - sim::generic_kinds().begin();
+  if (further < std::ssize(sim::generic_kinds()))
     return static_cast<Action>(std::ssize(kKinds) + further);
   return static_cast<Action>((std::ranges::find(kKinds, kind.facts.kind) - kKinds.begin()) %
                              std::ssize(kKinds));
@@ -58,7 +58,7 @@ Action action_of(std::uint8_t byte) {
   if (byte == kByteOfEpisodes) return Action::kEpisodes;
   if (byte >= 128) return static_cast<Action>((byte - 128U) % Choice::kActions);
   const std::size_t further = (127U - byte) / 4;
-  return further < sim::further_kinds().size() ? static_cast<Action>(Choice::kActions + further)
+  return further < sim::generic_kinds().size() ? static_cast<Action>(Choice::kActions + further)
                                                : Action::kProgress;
 }
 constexpr std::uint8_t byte_of(Action action) {
@@ -72,11 +72,11 @@ constexpr std::uint8_t byte_of(Action action) {
 // Of a crash or a restart, `peer` says how the point is counted, and `index` how far ahead it is.
 enum PointByte : std::uint8_t { kDestroys = 64, kAfterEffect = 160, kBeforeEffect = 208 };
 
-std::optional<sim::CrashPoint> point_of(Choice choice) {
+std::optional<model::CrashPoint> point_of(Choice choice) {
   if (choice.peer >= kAfterEffect) {
     // The nearest effects are the likeliest.
     const std::uint32_t ahead = choice.index < 128 ? choice.index % 4U : choice.index % 32U;
-    return {{ahead + 1, sim::CrashPoint::Of::kEffects, choice.peer >= kBeforeEffect}};
+    return {{ahead + 1, model::CrashPoint::Of::kEffects, choice.peer >= kBeforeEffect}};
   }
   if (choice.action == Action::kRestart || choice.index % 4 == 0) return std::nullopt;
   return {{choice.index % 4U}};
@@ -97,7 +97,7 @@ std::size_t steps_of(Choice choice) {
   return choice.action == Action::kEpisode ? kEpisodeSteps : 1;
 }
 
-// Of the shortest kEpisodes with at least that many steps.
+// The lowest index at which a choice of kEpisodes takes at least that many steps.
 std::uint8_t index_for(std::size_t steps) {
   const double index =
       kIndexesToDouble * std::log2(static_cast<double>(std::max<std::size_t>(steps, 1)));
@@ -187,22 +187,22 @@ class Follower {
   bool episode() {
     base::Random random(std::uint64_t{choice_.process} << 16 | std::uint64_t{choice_.peer} << 8 |
                         choice_.index);
-    sim::Episodes(simulator_)
-        .play(sim::SwarmConfig::draw(simulator_.setting(), random), random, kEpisodeSteps);
+    swarm::Episodes(simulator_)
+        .play(swarm::SwarmConfig::draw(simulator_.setting(), random), random, kEpisodeSteps);
     return true;
   }
 
   bool episodes() {
     base::Random random(std::uint64_t{seed_} << 8 | choice_.process);
-    const auto config = sim::SwarmConfig::draw_with_stragglers(simulator_.setting(), random);
+    const auto config = swarm::SwarmConfig::draw_with_stragglers(simulator_.setting(), random);
     random = base::Random(base::mix(random.next(), simulator_.steps().size() << 8 | choice_.peer));
-    sim::Episodes(simulator_).play(config, random, steps_of(choice_));
+    swarm::Episodes(simulator_).play(config, random, steps_of(choice_));
     return true;
   }
 
   bool crash() {
     std::optional<Step> step = nearest(kind_of(choice_.action));
-    const std::optional<sim::CrashPoint> point = point_of(choice_);
+    const std::optional<model::CrashPoint> point = point_of(choice_);
     if (point && choice_.action == Action::kRestart) {
       const ProcessSet able = sim::restartable_within(simulator_);
       step = able.empty() ? std::nullopt : std::optional(Step::restart(process(able)));
@@ -293,7 +293,7 @@ bool comes_from_outside(Action action) {
 
 std::vector<Action> further_actions(const Setting& setting) {
   std::vector<Action> actions;
-  for (const StepKind* kind : sim::further_kinds()) {
+  for (const StepKind* kind : sim::generic_kinds()) {
     if (!kind->occurs_in(setting)) continue;
     actions.insert(actions.end(), (kind->facts.weight + 3) / 4, action_for(*kind));
   }

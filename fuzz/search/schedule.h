@@ -43,7 +43,7 @@ struct Choice {
     // so a lower one gives a beginning of the same steps.
     kEpisodes = 255,
   };
-  // The actions after so many are sim::further_kinds(), in order.
+  // The actions after so many are sim::generic_kinds(), in order.
   static constexpr std::size_t kActions = 12;
 
   Action action = Action::kProgress;

@@ -9,12 +9,12 @@
 #include <stdexcept>
 #include <utility>
 
+#include "fuzz/isolate/pool.h"
+#include "fuzz/isolate/replay.h"
+#include "fuzz/isolate/stop.h"
 #include "fuzz/search/engine.h"
 #include "phi/base/random.h"
 #include "phi/base/words.h"
-#include "phi/isolate/pool.h"
-#include "phi/isolate/replay.h"
-#include "phi/isolate/stop.h"
 #include "phi/sim/assumptions.h"
 #include "phi/sim/warnings.h"
 #include "phi/trace/reason.h"
@@ -22,7 +22,7 @@
 namespace phi::fuzz {
 namespace {
 
-using sim::PropertyMask;
+using model::PropertyMask;
 
 constexpr std::size_t kMaxJobs = 1024;
 // How long after its time a search may still shrink what it has found.
@@ -35,7 +35,7 @@ class Supervisor {
         options_(options),
         engine_(find_engine(options.engine)),
         limits_{options.reasons_per_property, options.findings_per_reason},
-        sometimes_(setting.spec->mask(sim::Property::Kind::kSometimes)),
+        sometimes_(setting.spec->mask(model::Property::Kind::kSometimes)),
         open_(options.properties.empty() ? ~PropertyMask{0}
                                          : setting.spec->mask(options.properties)) {
     if (options.jobs < 1 || options.jobs > kMaxJobs) {
@@ -80,7 +80,7 @@ class Supervisor {
     list_what_was_not_found();
     result_.assumptions = sim::assumptions(setting_);
     for (std::size_t i = 0; i < setting_.spec->properties.size(); ++i) {
-      if ((open_ & sometimes_ & sim::property_bit(i)) == 0) continue;
+      if ((open_ & sometimes_ & model::property_bit(i)) == 0) continue;
       result_.never_reached.push_back(setting_.spec->properties[i].name);
     }
     add_warnings();
@@ -101,14 +101,14 @@ class Supervisor {
     if (options_.first && !taken_.empty()) return true;
     return !options_.properties.empty() && open_ == 0;
   }
-  bool has_hung() const { return taken_.contains(std::string(sim::kHang)); }
+  bool has_hung() const { return taken_.contains(std::string(model::kHang)); }
   bool is_over() const { return options_.seconds && isolate::now() - began_ >= *options_.seconds; }
 
   void launch(Slot& slot) {
-    const Job job{sim::to_flags(setting_),
+    const Job job{model::to_flags(setting_),
                   launches_++ == 0 ? options_.seed : base::mix(options_.seed, launches_),
                   slot.budget - slot.runs,
-                  open_ | sim::property_bit(sim::kExceptionIndex),
+                  open_ | model::property_bit(model::kExceptionIndex),
                   limits_,
                   options_.corpus.string(),
                   options_.max_saved};
@@ -132,7 +132,7 @@ class Supervisor {
       Quota& quota = taken_[failure.property];
       const bool is_taken = quota.take(failure.reason, limits_);
       const std::optional<std::size_t> index = setting_.spec->find_property(failure.property);
-      if (index && quota.is_spent(limits_)) open_ &= ~sim::property_bit(*index);
+      if (index && quota.is_spent(limits_)) open_ &= ~model::property_bit(*index);
       return !is_taken;
     });
     news.run += slot.runs;
@@ -148,7 +148,7 @@ class Supervisor {
         throw std::runtime_error(fmt::format("engine {} failed outside a run: {}\n{}", engine_.name,
                                              death->violation.detail, death->log));
       }
-      const Failure failure{death->violation.property, sim::reason_of(death->violation)};
+      const Failure failure{death->violation.property, trace::reason_of(death->violation)};
       accept({{failure},
               0,
               death->steps,
@@ -192,10 +192,10 @@ class Supervisor {
     const isolate::StopWhen late = stop_when_late();
     for (const News& news : std::exchange(unexamined_, {})) {
       for (const Failure& failure : news.violated) {
-        sim::Counterexample found = examine({setting_, news.steps}, failure.property);
+        trace::Counterexample found = examine({setting_, news.steps}, failure.property);
         found.first_run = news.run;
         found.seconds = news.time - began_;
-        if (shown_[found.violation.property].take(sim::reason_of(found.violation), limits_)) {
+        if (shown_[found.violation.property].take(trace::reason_of(found.violation), limits_)) {
           result_.findings.push_back(std::move(found));
         }
       }
@@ -209,7 +209,7 @@ class Supervisor {
   // Shrinking can lead to a run that violates more than the search has seen.
   void add_what_findings_violate() {
     const isolate::StopWhen late = stop_when_late();
-    std::vector<sim::Counterexample>& findings = result_.findings;
+    std::vector<trace::Counterexample>& findings = result_.findings;
     for (std::size_t i = 0; i < findings.size(); ++i) {
       for (const std::string& property : isolate::violated_by(findings[i])) {
         if (!is_judged(property) || result_.find(property) != nullptr) continue;
@@ -223,11 +223,11 @@ class Supervisor {
   }
 
   void list_what_was_not_found() {
-    for (const sim::Counterexample& finding : result_.findings) {
+    for (const trace::Counterexample& finding : result_.findings) {
       for (const std::string& property : isolate::violated_by(finding)) violated_.insert(property);
     }
-    for (const sim::Property& property : setting_.spec->properties) {
-      if (property.kind == sim::Property::Kind::kSometimes || !is_judged(property.name)) continue;
+    for (const model::Property& property : setting_.spec->properties) {
+      if (property.kind == model::Property::Kind::kSometimes || !is_judged(property.name)) continue;
       if (!violated_.contains(property.name)) result_.not_found.push_back(property.name);
     }
   }
@@ -244,8 +244,8 @@ class Supervisor {
     }
   }
 
-  sim::Counterexample examine(sim::Trace trace, const std::string& property) const {
-    if (auto shrunk = property == sim::kHang
+  trace::Counterexample examine(trace::Trace trace, const std::string& property) const {
+    if (auto shrunk = property == model::kHang
                           ? isolate::shrink_hang(trace)
                           : isolate::shrink_guarded(trace, property, options_.effort)) {
       return *std::move(shrunk);
@@ -256,11 +256,11 @@ class Supervisor {
       trace.sanitized = false;
     }
     const sim::Violation unsteady{
-        std::string(sim::kNondeterministic),
+        std::string(model::kNondeterministic),
         fmt::format("these steps showed {} in the search, but not when they ran again", property),
         {},
         trace.steps.size()};
-    return {unsteady, trace, sim::write_trace(trace, unsteady)};
+    return {unsteady, trace, trace::write_trace(trace, unsteady)};
   }
 
   const Setting& setting_;
@@ -287,7 +287,7 @@ class Supervisor {
 
 }  // namespace
 
-const sim::Counterexample* SearchResult::find(std::string_view property) const {
+const trace::Counterexample* SearchResult::find(std::string_view property) const {
   const auto found = std::ranges::find_if(
       findings, [&](const auto& finding) { return finding.violation.property == property; });
   return found == findings.end() ? nullptr : &*found;
@@ -297,13 +297,13 @@ SearchResult search(const Setting& setting, const SearchOptions& options) {
   return Supervisor(setting, options).run();
 }
 
-std::optional<sim::Counterexample> search_for(std::string_view property, const Setting& setting,
-                                              SearchOptions options) {
+std::optional<trace::Counterexample> search_for(std::string_view property, const Setting& setting,
+                                                SearchOptions options) {
   options.watch = [&, watch = options.watch](const SearchResult& so_far) {
     return so_far.find(property) == nullptr && (!watch || watch(so_far));
   };
   const SearchResult result = search(setting, options);
-  const sim::Counterexample* found = result.find(property);
+  const trace::Counterexample* found = result.find(property);
   return found == nullptr ? std::nullopt : std::optional(*found);
 }
 

@@ -28,20 +28,20 @@ struct SearchResult {
   std::uint64_t states = 0;
   double seconds = 0;
   // In the order in which they showed.
-  std::vector<sim::Counterexample> findings;
+  std::vector<trace::Counterexample> findings;
   // The judged properties that no finding violates, nor the run that it was shrunk from.
   std::vector<std::string> not_found;
-  // What the setting leaves out: see lib/sim/assumptions.h.
+  // What the setting leaves out: see fuzz/sim/assumptions.h.
   std::vector<std::string> assumptions;
   // The `sometimes` properties that no run made true. They are watched only if `properties` is
   // empty or names them.
   std::vector<std::string> never_reached;
-  // Sentences on what the search has not tested: see lib/sim/warnings.h. Another is for each
+  // Sentences on what the search has not tested: see fuzz/sim/warnings.h. Another is for each
   // property that has used up a `reasons_per_property` above 1.
   std::vector<std::string> warnings;
 
   // Null if that property was not found violated.
-  const sim::Counterexample* find(std::string_view property) const;
+  const trace::Counterexample* find(std::string_view property) const;
 };
 
 struct SearchOptions {
@@ -58,7 +58,7 @@ struct SearchOptions {
   std::vector<std::string> properties = {};
   // End at the first finding.
   bool first = false;
-  // A property is watched until it has failed for this many reasons: see lib/trace/reason.h.
+  // A property is watched until it has failed for this many reasons: see fuzz/trace/reason.h.
   std::uint32_t reasons_per_property = 1;
   std::uint32_t findings_per_reason = 1;
   // A folder of schedules that the engine starts from and adds to.
@@ -66,7 +66,7 @@ struct SearchOptions {
   // How many files each job may add there. A file costs far more than a run. libFuzzer ignores
   // this.
   std::uint64_t max_saved = std::numeric_limits<std::uint64_t>::max();
-  sim::Effort effort = sim::Effort::kThorough;
+  trace::Effort effort = trace::Effort::kThorough;
   // Called about every 20 ms, and after each finding. The search ends if it returns false.
   std::function<bool(const SearchResult& so_far)> watch = {};
 };
@@ -76,7 +76,7 @@ struct SearchOptions {
 SearchResult search(const Setting& setting, const SearchOptions& options);
 
 // Searches until a run violates `property`, which may be a finding about the code such as `abort`.
-std::optional<sim::Counterexample> search_for(std::string_view property, const Setting& setting,
-                                              SearchOptions options);
+std::optional<trace::Counterexample> search_for(std::string_view property, const Setting& setting,
+                                                SearchOptions options);
 
 }  // namespace phi::fuzz

@@ -77,12 +77,12 @@ std::uint64_t Transitions::legacy_of(ProcessId p) const {
   const std::uint32_t number = pasts_[p].legacy;
   const sim::Network& network = simulator_.network();
   if (number == 0 || number > network.posted(p)) return 0;
-  return (simulator_.process(p).message_kind(number) + 1) << 2 |
+  return (simulator_.process(p).message(number).kind() + 1) << 2 |
          (network.awaiting(p, number).empty() ? 0U : 2U) | (pasts_[p].died_in_step ? 1U : 0U);
 }
 
 void Transitions::note(const sim::Step& step) {
-  const sim::AnyProcess& process = simulator_.process(step.process);
+  const model::Process& process = simulator_.process(step.process);
   const auto now = static_cast<std::uint32_t>(simulator_.steps().size());
   Past& own = pasts_[step.process];
   if (step.kind == sim::Step::Kind::kRestart) note_restart(step);
@@ -95,13 +95,12 @@ void Transitions::note(const sim::Step& step) {
   const bool changes_role = std::exchange(own.timers, timers) != timers;
   if (before.total() == own.effects.total() && !changes_role) return;
 
-  const std::uint64_t came =
-      delivers ? sim::kMaxStepKinds + simulator_.process(step.peer).message_kind(step.number)
-               : static_cast<std::uint64_t>(step.kind);
+  const std::uint64_t came = delivers ? sim::kMaxStepKinds + simulator_.message(step).kind()
+                                      : static_cast<std::uint64_t>(step.kind);
   const bool outputs =
       own.effects.outputs > before.outputs || (delivers && own.effects.replies > before.replies);
   const std::uint32_t sends = own.effects.sends;
-  const std::uint64_t sent = sends > before.sends ? process.message_kind(sends) + 1 : 0;
+  const std::uint64_t sent = sends > before.sends ? process.message(sends).kind() + 1 : 0;
   const std::uint64_t kinds =
       base::mix(came, sent << 16 | (changes_role ? timers + 1 : 0) << 1 | (outputs ? 1 : 0));
   const std::uint64_t age = base::mix(kinds, delivers ? age_of(step, sent_at) : 0);

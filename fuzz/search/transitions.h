@@ -17,13 +17,13 @@ struct Transition {
   // Each aspect has few values, so that an unusual step stands out in it. All take in the kinds of
   // the messages that came and went, whether there was an output, and the timers that are set.
   enum Aspect : std::uint8_t {
-    kAge,      // what both ends have done since the message was sent
-    kPair,     // that, and the transition before it at the same process
-    kSupport,  // how many have heard of the process's phase, have answered, and have restarted
-               // since
-    kLegacy,   // what the process sent last before its restart, and whether that has arrived
-    kCause,    // the transition that sent the message
-    kCompany,  // the support of the others' phases, of those that have lasted over a restart
+    kAge,          // what both ends have done since the message was sent
+    kPair,         // that, and the transition before it at the same process
+    kSupport,      // how many have heard of the process's phase, have answered, and have restarted
+                   // since
+    kEarlierLife,  // what the process sent last before its restart, and whether that has arrived
+    kCause,        // the transition that sent the message
+    kOthersSupport,  // kSupport for each other process whose phase began before someone's restart
   };
   static constexpr std::size_t kAspects = 6;
 

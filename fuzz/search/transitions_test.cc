@@ -12,12 +12,12 @@ namespace {
 
 // Of Paxos at n=3, after the starts and these steps.
 Transition last_transition(const std::string& steps) {
-  const sim::Trace trace = sim::parse_trace(
+  const trace::Trace trace = trace::parse_trace(
       "protocol paxos\ninputs 1 2 3\nstart p1\nstart p2\nstart p3\n" + steps, "steps");
   sim::Simulator simulator(trace.setting);
   const Feedback feedback(simulator);
   simulator.reset();
-  sim::run_steps(trace, simulator);
+  trace::run_steps(trace, simulator);
   EXPECT_EQ(feedback.transitions().back().steps, trace.steps.size());
   return feedback.transitions().back();
 }
@@ -41,7 +41,7 @@ TEST(Transitions, TellAQuorumWhoseMemberHasRestarted) {
 TEST(Transitions, TellWhetherAMessageOfAnEarlierLifeIsStillOnItsWay) {
   const std::string again = "restart p1\ntimer p1 propose\n";
   const auto legacy = [](const std::string& steps) {
-    return last_transition(steps).hashes[Transition::kLegacy];
+    return last_transition(steps).hashes[Transition::kEarlierLife];
   };
   EXPECT_EQ(legacy(kPromised), 0U);
   EXPECT_NE(legacy(kPromised + again),

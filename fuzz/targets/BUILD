@@ -1,33 +1,35 @@
 # Plain libFuzzer binaries. .clusterfuzzlite/build.sh builds the same files without Bazel.
 
 load("@rules_shell//shell:sh_test.bzl", "sh_test")
-load("//tools/rules:fuzz.bzl", "fast_fuzzer", "fuzz_test", "instrumented_binary")
+load("//tools/rules:cc.bzl", "phi_library")
+load("//tools/rules:fuzz.bzl", "fuzz_test", "fuzzer")
 
 package(features = ["layering_check"])
 
 PROTOCOLS = {
-    "agreement": "//fuzz/zoo/phi",
-    "coin": "//fuzz/zoo/coin",
-    "lattice": "//fuzz/zoo/lattice",
-    "phi": "//fuzz/zoo/phi",
-    "raft": "//fuzz/zoo/raft",
+    "agreement": "//fuzz/zoo:consensus",
+    "coin": "//fuzz/zoo:consensus",
+    "lattice": "//fuzz/zoo:consensus",
+    "phi": "//fuzz/zoo:consensus",
+    "raft": "//fuzz/zoo:raft",
 }
 
-[instrumented_binary(
-    name = name + "_fuzzer",
-    srcs = [name + "_fuzzer.cc"],
-    deps = [
-        protocol,
-        "//fuzz/engines/libfuzzer:entry_points",
-    ],
-) for name, protocol in PROTOCOLS.items()]
+[phi_library(
+    name = name + "_target",
+    files = [name + "_fuzzer.cc"],
+    deps = ["//fuzz/engines/libfuzzer:entry_points"],
+    alwayslink = True,
+) for name in PROTOCOLS]
 
-[fast_fuzzer(
-    name = name + "_fast_fuzzer",
-    srcs = [name + "_fuzzer.cc"],
-    driver = ["//fuzz/engines/libfuzzer:entry_points"],
-    protocols = [protocol],
-) for name, protocol in PROTOCOLS.items()]
+[fuzzer(
+    name = name + suffix,
+    driver = [name + "_target"],
+    sanitized = suffix == "_fuzzer",
+    subject = [protocol],
+) for name, protocol in PROTOCOLS.items() for suffix in [
+    "_fuzzer",
+    "_fast_fuzzer",
+]]
 
 fuzz_test(
     name = "raft_fast_test",
@@ -57,13 +59,22 @@ sh_test(
     tags = ["libfuzzer"],
 )
 
-instrumented_binary(
-    name = "trace_fuzzer",
-    srcs = ["trace_fuzzer.cc"],
+phi_library(
+    name = "trace_target",
+    files = ["trace_fuzzer.cc"],
+    tags = ["manual"],
     deps = [
+        "//fuzz/trace",
         "//fuzz/zoo",
-        "//lib/trace",
     ],
+    alwayslink = True,
+)
+
+# Here phi itself is under test, so the parser and the simulator get the sanitizers too.
+fuzzer(
+    name = "trace_fuzzer",
+    driver = [],
+    subject = [":trace_target"],
 )
 
 fuzz_test(

@@ -20,19 +20,20 @@ void require(bool holds, const char* statement, const std::string& written) {
 }
 
 void test(std::string_view text) {
-  Trace trace;
+  trace::Trace trace;
   std::string written;
   try {
-    trace = parse_trace(text, "input");
-    written = write_trace(trace);
-  } catch (const TraceError&) {
+    trace = trace::parse_trace(text, "input");
+    written = trace::write_trace(trace);
+  } catch (const trace::TraceError&) {
     return;
   }
   // From here on, a TraceError is a fault too.
-  const Trace again = parse_trace(written, "written");
-  require(to_flags(again.setting) == to_flags(trace.setting), "the setting is kept", written);
+  const trace::Trace again = trace::parse_trace(written, "written");
+  require(model::to_flags(again.setting) == model::to_flags(trace.setting), "the setting is kept",
+          written);
   require(again.steps == trace.steps, "the steps are kept", written);
-  require(write_trace(again) == written, "it is written the same way again", written);
+  require(trace::write_trace(again) == written, "it is written the same way again", written);
 }
 
 }  // namespace

@@ -1,93 +1,50 @@
-load("//tools/rules:cc.bzl", "phi_binary", "phi_library", "phi_test")
+load("//tools/rules:cc.bzl", "COLD", "phi_binary", "phi_library", "phi_test", "sources")
 
 package(
-    default_visibility = [
-        "//fuzz:__subpackages__",
-        "//props:__subpackages__",
-        "//tools:__subpackages__",
-    ],
+    default_visibility = ["//:__subpackages__"],
     features = ["layering_check"],
 )
 
 phi_library(
-    name = "cause",
-    srcs = [
-        "cause.cc",
-        "known.cc",
-        "shape.cc",
-        "shape.h",
-    ],
-    hdrs = [
-        "cause.h",
-        "known.h",
-    ],
-    deps = [
-        "//lib/base",
-        "//lib/core",
-        "//lib/isolate",
-        "//lib/model",
-        "//lib/sim:simulator",
-        "//lib/trace",
-        "//tools/third_party:fmt",
-    ],
-)
-
-phi_library(
-    name = "inputs",
-    srcs = ["inputs.cc"],
-    hdrs = ["inputs.h"],
-    deps = [
-        "//fuzz/search:corpus_folder",
-        "//fuzz/search:schedule",
-        "//lib/base",
-        "//lib/trace",
-        "//tools/third_party:fmt",
-    ],
-)
-
-phi_library(
     name = "triage",
-    srcs = [
-        "examine.cc",
-        "keep.cc",
-        "triage.cc",
-    ],
-    hdrs = [
-        "examine.h",
-        "keep.h",
-        "triage.h",
-    ],
+    copts = COLD,
+    files = sources(exclude = [
+        "make_failures.cc",
+        "sample.*",
+        "test_folder.h",
+    ]),
     deps = [
-        ":cause",
-        ":inputs",
+        "//fuzz/isolate",
+        "//fuzz/search",
+        "//fuzz/sim",
+        "//fuzz/trace",
+        "//fuzz/util",
         "//lib/base",
         "//lib/core",
-        "//lib/isolate",
         "//lib/model",
-        "//lib/sim:simulator",
-        "//lib/trace",
         "//tools/third_party:fmt",
     ],
 )
 
 phi_library(
     name = "sample",
-    srcs = ["sample.cc"],
-    hdrs = ["sample.h"],
+    files = glob(["sample.*"]),
     deps = [
-        "//lib/sim:simulator",
-        "//lib/trace",
+        "//fuzz/sim",
+        "//fuzz/swarm",
+        "//fuzz/trace",
     ],
 )
 
 phi_binary(
     name = "make_failures",
     srcs = ["make_failures.cc"],
+    copts = COLD,
     deps = [
         ":sample",
+        "//fuzz/trace",
+        "//fuzz/util",
         "//fuzz/zoo",
-        "//lib/base",
-        "//lib/trace",
         "//tools/third_party:fmt",
     ],
 )
@@ -95,24 +52,22 @@ phi_binary(
 phi_library(
     name = "test_folder",
     testonly = True,
-    hdrs = ["test_folder.h"],
+    files = ["test_folder.h"],
     deps = ["//tools/third_party:gtest"],
 )
 
 phi_test(
     name = "triage_test",
     size = "medium",
-    srcs = ["triage_test.cc"],
     deps = [
-        ":inputs",
         ":sample",
         ":test_folder",
         ":triage",
+        "//fuzz/isolate",
+        "//fuzz/trace",
+        "//fuzz/util",
         "//fuzz/zoo",
-        "//fuzz/zoo/common:bugs",
-        "//lib/base",
-        "//lib/isolate",
-        "//lib/sim:toy_protocols",
-        "//lib/trace",
+        "//fuzz/zoo:common",
+        "//fuzz/zoo:toys",
     ],
 )

@@ -6,26 +6,26 @@
 #include <optional>
 #include <utility>
 
+#include "fuzz/isolate/child.h"
+#include "fuzz/isolate/in_child.h"
+#include "fuzz/isolate/replay.h"
 #include "fuzz/triage/shape.h"
-#include "phi/base/hash.h"
-#include "phi/isolate/child.h"
-#include "phi/isolate/in_child.h"
-#include "phi/isolate/replay.h"
+#include "fuzz/util/hash.h"
 #include "phi/model/spec.h"
 #include "phi/trace/reason.h"
 
 namespace phi::triage {
 namespace {
 
-using sim::Trace;
 using sim::Violation;
+using trace::Trace;
 
 // A pass is quadratic in the length, so a longer trace gets only one.
 constexpr std::size_t kLongestShrunkAgain = 1000;
 
 Cause cause_with(const Trace& trace, const Violation& violation, std::string shape) {
-  return {sim::protocol_variant(trace.setting), violation.property, std::move(shape),
-          sim::wording_of(violation), violation.site};
+  return {trace::protocol_variant(trace.setting), violation.property, std::move(shape),
+          trace::wording_of(violation), violation.site};
 }
 
 bool is_declared(const Trace& trace, const Violation& violation) {
@@ -42,12 +42,12 @@ Diagnosis as_it_stands(const Trace& trace, const Violation& violation) {
 // One pass can leave a fault that the next removes. Repeating gives a shrunk trace the cause of the
 // trace that it came from.
 Trace shrunk(const Trace& trace, std::string_view property) {
-  Trace best = sim::shrink(trace, property, sim::Effort::kQuick);
+  Trace best = trace::shrink(trace, property, trace::Effort::kQuick);
   const auto has_faults = [&] { return !std::ranges::all_of(best.steps, &sim::Step::is_event); };
   for (std::size_t size = trace.steps.size();
        best.steps.size() < std::min(size, kLongestShrunkAgain) && has_faults();) {
     size = best.steps.size();
-    best = sim::shrink(best, property, sim::Effort::kQuick);
+    best = trace::shrink(best, property, trace::Effort::kQuick);
   }
   return best;
 }
@@ -55,13 +55,13 @@ Trace shrunk(const Trace& trace, std::string_view property) {
 }  // namespace
 
 std::string Cause::fingerprint() const {
-  return fmt::format("{}{:08x}", sim::fingerprint_prefix(protocol, property, wording),
-                     base::hash_bytes(shape) >> 32);
+  return fmt::format("{}{:08x}", trace::fingerprint_prefix(protocol, property, wording),
+                     util::hash_bytes(shape) >> 32);
 }
 
 std::string Cause::fingerprint_v1() const {
   return fmt::format("v1-{:016x}",
-                     base::hash_bytes(fmt::format("{}\n{}\n{}", protocol, property, shape)));
+                     util::hash_bytes(fmt::format("{}\n{}\n{}", protocol, property, shape)));
 }
 
 std::string Cause::file_name() const {
@@ -69,9 +69,7 @@ std::string Cause::file_name() const {
                      fingerprint());
 }
 
-std::string Cause::comment() const {
-  return fmt::format("# Cause {}: {}\n# Formerly {}\n", fingerprint(), shape, fingerprint_v1());
-}
+std::string Cause::comment() const { return fmt::format("# Cause {}: {}\n", fingerprint(), shape); }
 
 Diagnosis diagnose_unguarded(const Trace& trace, const Violation& violation) {
   if (!is_declared(trace, violation)) return as_it_stands(trace, violation);
@@ -91,21 +89,22 @@ Diagnosis diagnose(const Trace& trace, const Violation& violation) {
   return best;
 }
 
-sim::Counterexample reproducer(const Trace& trace, const Violation& violation, const Cause& cause) {
-  const auto with_cause = [&](sim::Counterexample shortest) {
+trace::Counterexample reproducer(const Trace& trace, const Violation& violation,
+                                 const Cause& cause) {
+  const auto with_cause = [&](trace::Counterexample shortest) {
     shortest.text += cause.comment();
     return shortest;
   };
   // Shrinking keeps the reason, but can slide to another shape.
-  for (const sim::Effort effort : {sim::Effort::kThorough, sim::Effort::kQuick}) {
-    std::optional<sim::Counterexample> shortest =
+  for (const trace::Effort effort : {trace::Effort::kThorough, trace::Effort::kQuick}) {
+    std::optional<trace::Counterexample> shortest =
         isolate::shrink_guarded(trace, cause.property, effort);
     if (shortest && diagnose(shortest->trace, shortest->violation).cause == cause) {
       return with_cause(*std::move(shortest));
     }
     if (!is_declared(trace, violation)) break;
   }
-  return with_cause({violation, trace, sim::write_trace(trace, violation)});
+  return with_cause({violation, trace, trace::write_trace(trace, violation)});
 }
 
 }  // namespace phi::triage

@@ -5,11 +5,11 @@
 #include <exception>
 #include <utility>
 
+#include "fuzz/isolate/replay.h"
+#include "fuzz/isolate/run.h"
+#include "fuzz/isolate/stop.h"
+#include "fuzz/isolate/trouble.h"
 #include "fuzz/triage/inputs.h"
-#include "phi/isolate/replay.h"
-#include "phi/isolate/run.h"
-#include "phi/isolate/stop.h"
-#include "phi/isolate/trouble.h"
 #include "phi/trace/repair.h"
 
 namespace phi::triage {
@@ -19,11 +19,11 @@ using FileKind = Examination::Kind;
 using Path = std::filesystem::path;
 
 bool is_about_code(std::string_view property) {
-  return property == sim::kAbort || property == sim::kHang || property == sim::kSanitizer ||
-         property == sim::kException || property == sim::kNondeterministic;
+  return property == model::kAbort || property == model::kHang || property == model::kSanitizer ||
+         property == model::kException || property == model::kNondeterministic;
 }
 
-sim::Outcome replay_sanitized(sim::Trace& trace) {
+trace::Outcome replay_sanitized(trace::Trace& trace) {
   trace.sanitized = true;
   // Waiting for the worker is no hang.
   isolate::leave_protocol_code();
@@ -31,15 +31,15 @@ sim::Outcome replay_sanitized(sim::Trace& trace) {
 }
 
 Examination judge(const Input& input, bool sanitize, std::string_view preferred) {
-  sim::Trace trace = trace_of(input);
-  const sim::Spec& spec = *trace.setting.spec;
-  sim::Outcome outcome = trace.sanitized ? replay_sanitized(trace) : sim::replay(trace);
+  trace::Trace trace = trace_of(input);
+  const model::Spec& spec = *trace.setting.spec;
+  trace::Outcome outcome = trace.sanitized ? replay_sanitized(trace) : trace::replay(trace);
   const std::optional<std::size_t> claimed = spec.find_property(input.claim);
   if (outcome.violations.empty() && outcome.ending == sim::Ending::kOpen && claimed &&
-      spec.properties[*claimed].kind == sim::Property::Kind::kEventually) {
+      spec.properties[*claimed].kind == model::Property::Kind::kEventually) {
     // A stuck run that is no longer at rest has not shown that it gets anywhere.
-    trace = sim::with_fair_suffix(trace);
-    outcome = sim::replay(trace);
+    trace = trace::with_fair_suffix(trace);
+    outcome = trace::replay(trace);
   }
   if (outcome.violations.empty() && sanitize && !trace.sanitized) outcome = replay_sanitized(trace);
   if (!outcome.violations.empty()) {
@@ -78,8 +78,8 @@ Examination examine_one(const Path& file, const ExamineOptions& options, bool ha
                  options.preferred);
   } catch (const StaleInput& error) {
     return {FileKind::kStale, error.what()};
-  } catch (const sim::TraceError& error) {
-    const bool stale = was_finding || error.kind() == sim::TraceError::Kind::kStale;
+  } catch (const trace::TraceError& error) {
+    const bool stale = was_finding || error.kind() == trace::TraceError::Kind::kStale;
     return {stale ? FileKind::kStale : FileKind::kUnreadable, error.what()};
   } catch (const std::exception& error) {
     isolate::rethrow_trouble();
@@ -120,9 +120,9 @@ std::vector<Examination> examine(const std::vector<Path>& files, const ExamineOp
   return examinations;
 }
 
-sim::Trace failing_trace(const Path& file, const Examination& examination,
-                         const ExamineOptions& options) {
-  sim::Trace trace = load_input(file, options.setting).trace;
+trace::Trace failing_trace(const Path& file, const Examination& examination,
+                           const ExamineOptions& options) {
+  trace::Trace trace = load_input(file, options.setting).trace;
   return {std::move(trace.setting), examination.steps.value_or(std::move(trace.steps)),
           examination.sanitized};
 }

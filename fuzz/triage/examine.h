@@ -57,7 +57,7 @@ std::vector<Examination> examine(const std::vector<std::filesystem::path>& files
                                  const std::function<void()>& tick = {});
 
 // The run in which a file fails. Runs no protocol.
-sim::Trace failing_trace(const std::filesystem::path& file, const Examination& examination,
-                         const ExamineOptions& options);
+trace::Trace failing_trace(const std::filesystem::path& file, const Examination& examination,
+                           const ExamineOptions& options);
 
 }  // namespace phi::triage

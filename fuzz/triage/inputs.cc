@@ -9,7 +9,7 @@
 #include <system_error>
 
 #include "fuzz/search/corpus_folder.h"
-#include "phi/base/files.h"
+#include "fuzz/util/files.h"
 #include "phi/base/words.h"
 #include "phi/trace/length.h"
 
@@ -89,7 +89,7 @@ bool names_part_of_protocol(std::string_view text, std::size_t line) {
 // Whether that line is the unfinished last one of a text that the tools have written.
 bool breaks_off_in(std::string_view text, std::size_t line) {
   const auto whole_lines = static_cast<std::size_t>(std::ranges::count(text, '\n'));
-  return line > whole_lines && sim::read_length(text) > 0;
+  return line > whole_lines && trace::read_length(text) > 0;
 }
 
 Input raw_input(const fs::path& file, const Setting& setting, std::string_view bytes) {
@@ -124,20 +124,20 @@ Input load_input(const fs::path& file, const std::optional<Setting>& setting) {
   if (std::error_code error; fs::is_other(file, error)) {
     throw std::runtime_error(file.string() + ": not a regular file");
   }
-  sim::refuse_if_too_long(file);
-  const std::string bytes = base::read_file(file, sim::kMaxTraceBytes);
+  trace::refuse_if_too_long(file);
+  const std::string bytes = util::read_file(file, trace::kMaxTraceBytes);
   if (const auto flags = fuzz::setting_of(bytes)) {
     try {
-      return raw_input(file, sim::parse_setting(*flags), bytes);
-    } catch (const sim::SettingError& error) {
+      return raw_input(file, model::parse_setting(*flags), bytes);
+    } catch (const model::SettingError& error) {
       throw StaleInput(fmt::format("{}:1: {}", file.string(), error.what()));
     }
   }
-  const std::vector<sim::Violation> expected = sim::read_expectations(bytes);
+  const std::vector<sim::Violation> expected = trace::read_expectations(bytes);
   const std::string claim = expected.empty() ? "" : expected.front().property;
   try {
-    return {sim::parse_trace(bytes, file), {}, claim, !claim.empty()};
-  } catch (const sim::TraceError& error) {
+    return {trace::parse_trace(bytes, file), {}, claim, !claim.empty()};
+  } catch (const trace::TraceError& error) {
     if (!claim.empty() && names_part_of_protocol(bytes, error.line())) {
       throw StaleInput(error.what());
     }
@@ -152,14 +152,14 @@ Input load_input(const fs::path& file, const std::optional<Setting>& setting) {
                            ": this raw input names no setting; give one with --protocol");
 }
 
-sim::Trace trace_of(const Input& input) {
-  sim::Trace trace = input.trace;
+trace::Trace trace_of(const Input& input) {
+  trace::Trace trace = input.trace;
   if (!input.schedule) return trace;
   sim::Simulator simulator(trace.setting);
   simulator.reset();
   fuzz::run(simulator, *input.schedule);
   simulator.conclude();
-  trace.steps.assign(simulator.steps().begin(), simulator.steps().end());
+  trace.steps = simulator.steps();
   return trace;
 }
 

@@ -31,7 +31,7 @@ bool is_resource_artifact(const std::filesystem::path& file);
 
 struct Input {
   // For a raw input it has only the setting and the file.
-  sim::Trace trace;
+  trace::Trace trace;
   std::optional<fuzz::Schedule> schedule;
   // The first property that a trace is expected to violate, if any.
   std::string claim;
@@ -50,6 +50,6 @@ class StaleInput : public std::runtime_error {
 Input load_input(const std::filesystem::path& file, const std::optional<Setting>& setting);
 
 // The input's trace. It runs a raw input's protocol.
-sim::Trace trace_of(const Input& input);
+trace::Trace trace_of(const Input& input);
 
 }  // namespace phi::triage

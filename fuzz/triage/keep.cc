@@ -4,8 +4,8 @@
 
 #include <system_error>
 
-#include "phi/base/files.h"
-#include "phi/base/hash.h"
+#include "fuzz/util/files.h"
+#include "fuzz/util/hash.h"
 #include "phi/model/spec.h"
 #include "phi/trace/explain.h"
 
@@ -16,22 +16,22 @@ namespace fs = std::filesystem;
 fs::path keep_trace(const fs::path& wanted, std::string_view text) {
   fs::path file = wanted;
   std::error_code error;
-  for (std::uint64_t hash = base::hash_bytes(text) >> 32;
+  for (std::uint64_t hash = util::hash_bytes(text) >> 32;
        fs::exists(fs::symlink_status(file, error)); ++hash) {
-    if (fs::file_size(file, error) == text.size() && base::read_file(file, text.size()) == text) {
+    if (fs::file_size(file, error) == text.size() && util::read_file(file, text.size()) == text) {
       return file;
     }
     file.replace_filename(fmt::format("{}-{:08x}.trace", wanted.stem().string(), hash));
   }
-  base::write_file(file, text);
+  util::write_file(file, text);
   return file;
 }
 
 fs::path keep_passing(const fs::path& folder, const Input& input) {
-  const std::string text = sim::write_trace(trace_of(input));
+  const std::string text = trace::write_trace(trace_of(input));
   return keep_trace(
       folder / fmt::format("{}-{}-{:012x}.trace", input.trace.setting.spec->name,
-                           input.was_finding ? "fixed" : "passes", base::hash_bytes(text) >> 16),
+                           input.was_finding ? "fixed" : "passes", util::hash_bytes(text) >> 16),
       text);
 }
 

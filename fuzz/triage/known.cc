@@ -8,8 +8,8 @@
 #include <stdexcept>
 #include <system_error>
 
+#include "fuzz/isolate/replay.h"
 #include "phi/base/words.h"
-#include "phi/isolate/replay.h"
 #include "phi/trace/reason.h"
 
 namespace phi::triage {
@@ -19,11 +19,11 @@ std::string exact_word(const Cause& cause) {
   return cause.fingerprint() + (cause.site.empty() ? "" : "@" + cause.site);
 }
 
-std::vector<std::string> causes_in(const sim::Trace& trace) {
+std::vector<std::string> causes_in(const trace::Trace& trace) {
   std::set<std::string> words;
   for (const sim::Violation& violation : isolate::replay_guarded(trace).violations) {
     // Triage shrinks quickly and a campaign thoroughly, which can end in another shape.
-    const sim::Counterexample shrunk = isolate::shrink_or_keep(trace, violation);
+    const trace::Counterexample shrunk = isolate::shrink_or_keep(trace, violation);
     words.insert(exact_word(diagnose(trace, violation).cause));
     words.insert(exact_word(diagnose(shrunk.trace, shrunk.violation).cause));
   }
@@ -36,7 +36,7 @@ std::vector<std::string> causes_in(const sim::Trace& trace) {
 }  // namespace
 
 std::vector<std::vector<std::string>> resolve_known(const std::string& name,
-                                                    std::span<const sim::Spec* const> protocols) {
+                                                    std::span<const model::Spec* const> protocols) {
   std::vector<std::vector<std::string>> lists(protocols.size());
   const auto give = [&](const std::vector<std::string>& words, auto concerns) {
     for (std::size_t i = 0; i < protocols.size(); ++i) {
@@ -44,8 +44,8 @@ std::vector<std::vector<std::string>> resolve_known(const std::string& name,
     }
     return std::ranges::any_of(protocols, concerns);
   };
-  const auto has_word = [&](const sim::Spec* spec) {
-    return sim::fingerprint_version(name) != 0 || spec->find_property(name).has_value();
+  const auto has_word = [&](const model::Spec* spec) {
+    return trace::fingerprint_version(name) != 0 || spec->find_property(name).has_value();
   };
   if (give({name}, has_word)) return lists;
   if (std::error_code absent; !std::filesystem::exists(name, absent)) {
@@ -53,8 +53,8 @@ std::vector<std::vector<std::string>> resolve_known(const std::string& name,
         fmt::format("no setting has a property {}, and that is neither a fingerprint nor a file",
                     base::quote(name)));
   }
-  const sim::Trace trace = sim::read_trace(name);
-  if (give(causes_in(trace), [&](const sim::Spec* spec) { return spec == trace.setting.spec; })) {
+  const trace::Trace trace = trace::read_trace(name);
+  if (give(causes_in(trace), [&](const model::Spec* spec) { return spec == trace.setting.spec; })) {
     return lists;
   }
   throw std::invalid_argument(

@@ -15,7 +15,7 @@ namespace phi::triage {
 // a child process. There is a list for each of `protocols`, empty if it does not concern that one.
 // Throws std::invalid_argument if it concerns none, and TraceError.
 std::vector<std::vector<std::string>> resolve_known(const std::string& name,
-                                                    std::span<const sim::Spec* const> protocols);
+                                                    std::span<const model::Spec* const> protocols);
 
 bool is_known(std::span<const std::string> known, const Cause& cause);
 

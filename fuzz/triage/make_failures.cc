@@ -4,7 +4,7 @@
 #include <string>
 
 #include "fuzz/triage/sample.h"
-#include "phi/base/files.h"
+#include "fuzz/util/files.h"
 #include "phi/trace/explain.h"
 
 int main(int argc, char** argv) {
@@ -12,9 +12,10 @@ int main(int argc, char** argv) {
   if (argc != 6) return 2;
   const std::vector<std::string> words(argv, argv + argc);
   std::size_t number = 0;
-  for (const sim::Trace& trace : phi::triage::sample_failures(
-           sim::parse_setting(words[5]), words[3], std::stoul(words[2]), words[4] == "faults")) {
-    phi::base::write_file(fmt::format("{}/{}.trace", words[1], ++number), sim::write_trace(trace));
+  for (const trace::Trace& trace : phi::triage::sample_failures(
+           model::parse_setting(words[5]), words[3], std::stoul(words[2]), words[4] == "faults")) {
+    phi::util::write_file(fmt::format("{}/{}.trace", words[1], ++number),
+                          trace::write_trace(trace));
   }
   return 0;
 }

@@ -12,8 +12,8 @@ namespace phi::triage {
 
 // Up to `count` runs that violate `property`, out of at most `runs`. With `faults` they are swarm
 // runs; without, each step is drawn from the pending starts and deliveries.
-std::vector<sim::Trace> sample_failures(const Setting& setting, const std::string& property,
-                                        std::size_t count, bool faults,
-                                        std::uint64_t runs = 1'000'000);
+std::vector<trace::Trace> sample_failures(const Setting& setting, const std::string& property,
+                                          std::size_t count, bool faults,
+                                          std::uint64_t runs = 1'000'000);
 
 }  // namespace phi::triage

@@ -25,14 +25,14 @@ bool is_digit(char c) { return std::isdigit(static_cast<unsigned char>(c)) != 0;
 
 // The word that the message's text begins with, which outlasts a reordering of the message types.
 std::string message_name(const Simulator& simulator, const Step& step) {
-  const sim::AnyProcess& writer = simulator.process(step.peer);
+  const model::Process& writer = simulator.process(step.peer);
   if (step.number == 0 || step.number > writer.written()) return "a message";
   const std::string text = base::lower(writer.message_text(step.number));
   const std::size_t end = text.find_first_not_of("abcdefghijklmnopqrstuvwxyz_-");
   const bool is_word = end != 0 && !text.empty() && text[0] != '-' &&
                        (end == std::string::npos || !is_digit(text[end]));
   if (is_word) return text.substr(0, std::min(end, kLongestName));
-  return "message kind " + std::to_string(writer.message_kind(step.number));
+  return "message kind " + std::to_string(writer.message(step.number).kind());
 }
 
 std::string step_name(const Simulator& simulator, const Step& step) {
@@ -47,15 +47,15 @@ std::string listed(const std::set<std::string>& names) {
   return base::join({names.begin(), names.end()});
 }
 
-class Ingredients : public sim::Observer {
+class Ingredients : public trace::Observer {
  public:
-  explicit Ingredients(const sim::Trace& trace) : trace_(trace), last_(trace.setting.processes) {}
+  explicit Ingredients(const trace::Trace& trace) : trace_(trace), last_(trace.setting.processes) {}
 
   void before(const Simulator& simulator, std::size_t index) override {
     const Step& step = trace_.steps[index];
     if (simulator.settled() || step.kind == Kind::kSettle) return;
-    // These are part of a crash, which could as well have come before the message or the output.
-    if (step.kind == Kind::kLose || step.kind == Kind::kUnshown) return;
+    // The crash could as well have come before the message or the output that it loses.
+    if (sim::step_kind(step.kind).facts.is_part_of_crash) return;
     if (!step.is_event()) faults_.insert(step_name(simulator, step));
     if (step.kind == Kind::kDeliver) {
       if (simulator.network().has_arrived(step.peer, step.number, step.process)) {
@@ -87,21 +87,21 @@ class Ingredients : public sim::Observer {
     std::uint32_t written = 0;
   };
 
-  const sim::Trace& trace_;
+  const trace::Trace& trace_;
   std::set<std::string> faults_;
   std::vector<Last> last_;
 };
 
 }  // namespace
 
-std::string shape_of_run(const sim::Trace& trace, std::string_view property) {
-  const sim::Spec& spec = *trace.setting.spec;
+std::string shape_of_run(const trace::Trace& trace, std::string_view property) {
+  const model::Spec& spec = *trace.setting.spec;
   Simulator simulator(trace.setting);
   simulator.monitor().watch(0);
   Ingredients ingredients(trace);
-  sim::run_steps(trace, simulator, &ingredients);
+  trace::run_steps(trace, simulator, &ingredients);
   simulator.conclude();
-  if (spec.properties[*spec.find_property(property)].kind == sim::Property::Kind::kEventually) {
+  if (spec.properties[*spec.find_property(property)].kind == model::Property::Kind::kEventually) {
     const bool at_rest = simulator.ending() == sim::Ending::kAtRest;
     return ingredients.faults() + (at_rest ? "; stuck" : "; no progress");
   }
@@ -110,15 +110,15 @@ std::string shape_of_run(const sim::Trace& trace, std::string_view property) {
   return ingredients.faults() + (ends.empty() ? "" : "; ends on " + ends);
 }
 
-std::string shape_of_fault(const sim::Trace& trace, const sim::Violation& violation) {
-  if (violation.property == sim::kNondeterministic) return "differs from run to run";
+std::string shape_of_fault(const trace::Trace& trace, const sim::Violation& violation) {
+  if (violation.property == model::kNondeterministic) return "differs from run to run";
   const std::size_t steps = std::min(violation.steps, trace.steps.size());
   if (steps == 0) return last_words(violation);
-  sim::Trace safe{trace.setting, trace.steps};
+  trace::Trace safe{trace.setting, trace.steps};
   safe.steps.resize(steps - 1);
   Simulator simulator(trace.setting);
   simulator.monitor().watch(0);
-  sim::run_steps(safe, simulator);
+  trace::run_steps(safe, simulator);
   return "on " + step_name(simulator, trace.steps[steps - 1]) + "; " + last_words(violation);
 }
 
@@ -131,7 +131,7 @@ std::string last_words(const sim::Violation& violation) {
       words.emplace_back("_");
     }
   }
-  return sim::held_text(base::join(words, " "), kLongestWords);
+  return trace::held_text(base::join(words, " "), kLongestWords);
 }
 
 }  // namespace phi::triage

@@ -12,11 +12,11 @@
 namespace phi::triage {
 
 // For a declared property: "with crash; stuck". It runs the trace, which should be shrunk.
-std::string shape_of_run(const sim::Trace& trace, std::string_view property);
+std::string shape_of_run(const trace::Trace& trace, std::string_view property);
 
 // For a finding about the protocol's code: the kind of the fatal step, and the last words. It runs
 // the steps before that one.
-std::string shape_of_fault(const sim::Trace& trace, const sim::Violation& violation);
+std::string shape_of_fault(const trace::Trace& trace, const sim::Violation& violation);
 
 // What a violation says, without numbers, addresses and the name of the process.
 std::string last_words(const sim::Violation& violation);

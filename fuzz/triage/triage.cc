@@ -6,10 +6,10 @@
 #include <tuple>
 #include <utility>
 
+#include "fuzz/isolate/run.h"
+#include "fuzz/isolate/stop.h"
+#include "fuzz/isolate/trouble.h"
 #include "fuzz/triage/known.h"
-#include "phi/isolate/run.h"
-#include "phi/isolate/stop.h"
-#include "phi/isolate/trouble.h"
 #include "phi/model/spec.h"
 #include "phi/trace/replay.h"
 
@@ -45,9 +45,9 @@ class Sorter {
         [&](std::size_t i, const isolate::Death&) { retry(failing[i]); }, isolate::should_stop);
     for (auto& [key, pile] : piles_) result_.groups.push_back(finish(std::move(pile)));
     std::ranges::sort(result_.groups, {}, [](const Group& group) {
-      const sim::Spec& spec = *group.reproducer.trace.setting.spec;
+      const model::Spec& spec = *group.reproducer.trace.setting.spec;
       return std::tuple(group.cause.protocol,
-                        spec.find_property(group.cause.property).value_or(sim::kExceptionIndex),
+                        spec.find_property(group.cause.property).value_or(model::kExceptionIndex),
                         ~group.members.size(), group.members.front());
     });
     return std::move(result_);
@@ -60,7 +60,7 @@ class Sorter {
     std::vector<std::size_t> members;
   };
 
-  sim::Trace trace(std::size_t file) const {
+  trace::Trace trace(std::size_t file) const {
     return failing_trace(files_[file], result_.examinations[file], options_);
   }
   const sim::Violation& violation(std::size_t file) const {
@@ -72,12 +72,12 @@ class Sorter {
   }
 
   Filing choose_filing(std::size_t file) const {
-    const sim::Trace run = trace(file);
+    const trace::Trace run = trace(file);
     Filing first{violation(file), diagnose_unguarded(run, violation(file))};
     const std::string& property = first.violation.property;
     const bool is_declared = run.setting.spec->find_property(property).has_value();
     if (!is_declared || !is_known(options_.known, first.diagnosis.cause)) return first;
-    for (const sim::Violation& other : sim::replay(run).violations) {
+    for (const sim::Violation& other : trace::replay(run).violations) {
       if (other.property == property) continue;
       Diagnosis diagnosis = diagnose_unguarded(run, other);
       if (!is_known(options_.known, diagnosis.cause)) return {other, std::move(diagnosis)};
@@ -108,7 +108,7 @@ class Sorter {
   }
 
   Group finish(Pile pile) const {
-    sim::Trace shortest = trace(pile.file);
+    trace::Trace shortest = trace(pile.file);
     shortest.steps = std::move(pile.shortest.steps);
     std::ranges::sort(pile.members);
     return {pile.shortest.cause, reproducer(shortest, violation(pile.file), pile.shortest.cause),

@@ -17,7 +17,7 @@ namespace phi::triage {
 struct Group {
   Cause cause;
   // Shrunk from the member that came out shortest.
-  sim::Counterexample reproducer;
+  trace::Counterexample reproducer;
   // Indices of files, in order.
   std::vector<std::size_t> members;
   bool known = false;

@@ -7,14 +7,14 @@
 #include <map>
 #include <set>
 
+#include "fuzz/isolate/replay.h"
 #include "fuzz/triage/inputs.h"
 #include "fuzz/triage/keep.h"
 #include "fuzz/triage/sample.h"
 #include "fuzz/triage/test_folder.h"
+#include "fuzz/util/files.h"
 #include "fuzz/zoo/common/bugs.h"
-#include "phi/base/files.h"
-#include "phi/isolate/replay.h"
-#include "phi/sim/toy_protocols.h"
+#include "fuzz/zoo/toys/toy_protocols.h"
 #include "phi/trace/explain.h"
 
 namespace phi::triage {
@@ -22,17 +22,17 @@ namespace {
 
 namespace fs = std::filesystem;
 using FileKind = Examination::Kind;
-using sim::parse_setting;
-using sim::toys::trace_of;
+using model::parse_setting;
+using toys::trace_of;
 
-Cause cause_of(const sim::Trace& trace) {
+Cause cause_of(const trace::Trace& trace) {
   return diagnose(trace, isolate::replay_guarded(trace).violations.at(0)).cause;
 }
 
 class TriageTest : public testing::Test {
  protected:
   fs::path write(const std::string& name, std::string_view content) {
-    base::write_file(folder_ / name, content);
+    util::write_file(folder_ / name, content);
     return folder_ / name;
   }
   // Semicolons stand for line ends.
@@ -44,7 +44,8 @@ class TriageTest : public testing::Test {
                       bool faults) {
     const auto traces = sample_failures(parse_setting(flags), property, count, faults);
     ASSERT_EQ(traces.size(), count) << flags;
-    for (const sim::Trace& trace : traces) write(std::to_string(++files_), sim::write_trace(trace));
+    for (const trace::Trace& trace : traces)
+      write(std::to_string(++files_), trace::write_trace(trace));
   }
   TriageResult sort(std::size_t jobs = 2) {
     return sort_by_cause(list_files({folder_}), {{}, jobs});
@@ -67,7 +68,7 @@ TEST_F(TriageTest, HundredsOfDisagreementsMakeAHandfulOfGroupsApartFromStuckRuns
   std::map<std::string, std::size_t> counts;
   for (const Group& group : result.groups) {
     counts[group.cause.property] += group.members.size();
-    EXPECT_EQ(cause_of(sim::parse_trace(group.reproducer.text, "t")), group.cause);
+    EXPECT_EQ(cause_of(trace::parse_trace(group.reproducer.text, "t")), group.cause);
   }
   EXPECT_EQ(counts, (decltype(counts){{"agreement", 500}, {"termination", 50}}));
   EXPECT_EQ(result.groups.at(0).reproducer.trace.steps.size(), 14);
@@ -85,7 +86,7 @@ TEST_F(TriageTest, EachBugOfTheZooMakesFewGroupsOfItsOwn) {
     std::set<std::string> own;
     for (const auto& trace : sample_failures(setting, std::string(bug.breaks), 6, true)) {
       own.insert(
-          diagnose_unguarded(trace, *sim::replay(trace).find(bug.breaks)).cause.fingerprint());
+          diagnose_unguarded(trace, *trace::replay(trace).find(bug.breaks)).cause.fingerprint());
     }
     EXPECT_GE(own.size(), 1) << bug.id;
     EXPECT_LE(own.size(), 4) << bug.id;
@@ -166,7 +167,7 @@ TEST_F(TriageTest, TellsFixedFromStaleFromJunk) {
 }
 
 TEST_F(TriageTest, AFindingThatIsCutShortAnywhereIsNeverFixed) {
-  const std::string text = sim::write_trace(trace_of(
+  const std::string text = trace::write_trace(trace_of(
       "protocol gossip;inputs 1 1 1;start p1;start p2;deliver p1.1 to p2;deliver p1.1 to p2"));
   std::vector<fs::path> files;
   for (std::size_t size = text.find("start p1"); size < text.rfind("to p2") + 5; ++size) {
@@ -187,7 +188,7 @@ TEST_F(TriageTest, AStuckRunIsNotFixedJustBecauseItIsNoLongerAtRest) {
 
 TEST_F(TriageTest, RawInputsAreKnownByTheirFirstLineOrTheirName) {
   const Setting setting = parse_setting("phi");
-  const sim::Trace trace = sample_failures(setting, "agreement", 1, false).at(0);
+  const trace::Trace trace = sample_failures(setting, "agreement", 1, false).at(0);
   sim::Simulator simulator(setting);
   const fuzz::Schedule schedule{0, fuzz::choices_for(simulator, trace.steps)};
   const std::string bare = fuzz::encode_schedule(schedule, "");
@@ -228,8 +229,8 @@ TEST_F(TriageTest, ReadsALinkedFolderOnce) {
 TEST_F(TriageTest, KeepingATraceNeverReplacesAFile) {
   const fs::path mine = write("x.trace", "mine");
   const fs::path other = keep_trace(mine, "text");
-  EXPECT_EQ(base::read_file(mine, 100), "mine");
-  EXPECT_EQ(base::read_file(other, 100), "text");
+  EXPECT_EQ(util::read_file(mine, 100), "mine");
+  EXPECT_EQ(util::read_file(other, 100), "text");
   EXPECT_EQ(keep_trace(mine, "text"), other);
 }
 

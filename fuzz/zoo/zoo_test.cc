@@ -35,25 +35,25 @@ constexpr std::array kSoundSettings = {"raft",
                                        "kv --processes 4"};
 
 Setting setting_of(const Exhibit& exhibit) {
-  return sim::resolve(
+  return model::resolve(
       {std::string(exhibit.protocol()), {}, {}, {{"bug", std::string(exhibit.id)}}});
 }
 
 // The same size and ordinary options. The budgets are the protocol's defaults for those.
 Setting without_fault(const Setting& faulty) {
-  sim::SettingRequest request{faulty.spec->name, faulty.processes, faulty.faults, {}};
+  model::SettingRequest request{faulty.spec->name, faulty.processes, faulty.faults, {}};
   request.options.insert(faulty.options.begin(), faulty.options.end());
   request.options["bug"] = "none";
-  return sim::resolve(request);
+  return model::resolve(request);
 }
 
 // Takes those steps of the trace that the setting allows, and goes on fairly.
-sim::PropertyMask violated_in(const Setting& setting, const sim::Trace& trace) {
+model::PropertyMask violated_in(const Setting& setting, const trace::Trace& trace) {
   sim::Simulator original(trace.setting);
-  const std::vector<sim::Step> steps = sim::effective_steps(trace, original);
-  const std::vector<sim::Move> moves = sim::MovePlayer(original).record(steps);
+  const std::vector<sim::Step> steps = trace::effective_steps(trace, original);
+  const std::vector<trace::Move> moves = trace::MovePlayer(original).record(steps);
   sim::Simulator simulator(setting);
-  sim::MovePlayer(simulator).play(moves);
+  trace::MovePlayer(simulator).play(moves);
   base::Random random(1);
   sim::settle(simulator, random);
   return simulator.conclude();
@@ -61,19 +61,19 @@ sim::PropertyMask violated_in(const Setting& setting, const sim::Trace& trace) {
 
 class Fault : public testing::TestWithParam<Exhibit> {
  protected:
-  static sim::Trace witness() {
-    return sim::read_trace("corpus/zoo/" + std::string(GetParam().id) + ".trace");
+  static trace::Trace witness() {
+    return trace::read_trace("corpus/zoo/" + std::string(GetParam().id) + ".trace");
   }
 };
 
 TEST_P(Fault, WitnessViolatesItsProperty) {
-  const sim::Trace trace = witness();
-  EXPECT_EQ(sim::label(trace.setting), sim::label(setting_of(GetParam())));
-  EXPECT_NE(sim::replay(trace).find(GetParam().breaks), nullptr);
+  const trace::Trace trace = witness();
+  EXPECT_EQ(model::label(trace.setting), model::label(setting_of(GetParam())));
+  EXPECT_NE(trace::replay(trace).find(GetParam().breaks), nullptr);
 }
 
 TEST_P(Fault, WitnessIsHarmlessWithTheFaultOff) {
-  const sim::Trace trace = witness();
+  const trace::Trace trace = witness();
   EXPECT_NE(violated_in(trace.setting, trace), 0U);
   EXPECT_EQ(violated_in(without_fault(trace.setting), trace), 0U);
 }
@@ -84,17 +84,17 @@ TEST_P(Fault, SettingIsOneOfThoseSearchedWithTheFaultOff) {
   // This fault is a budget.
   if (GetParam().bug == Bug::kLossSplitsDecision) setting.budgets.losses = 0;
   EXPECT_TRUE(std::ranges::any_of(kSoundSettings, [&](const std::string& flags) {
-    return sim::to_flags(sim::parse_setting(flags)) == sim::to_flags(setting);
-  })) << sim::to_flags(setting);
+    return model::to_flags(model::parse_setting(flags)) == model::to_flags(setting);
+  })) << model::to_flags(setting);
 }
 
 TEST_P(Fault, IsFoundFromNothing) {
   if (GetParam().deep && GetParam().bug != Bug::kMatchKept) {
     GTEST_SKIP() << "too slow for a test: tools/bench/zoo.sh searches for it";
   }
-  fuzz::SearchOptions options{.runs = 500'000, .effort = sim::Effort::kQuick};
+  fuzz::SearchOptions options{.runs = 500'000, .effort = trace::Effort::kQuick};
   // An exception is no property that a search can be told to judge alone.
-  if (GetParam().breaks != sim::kException) options.properties = {std::string(GetParam().breaks)};
+  if (GetParam().breaks != model::kException) options.properties = {std::string(GetParam().breaks)};
   EXPECT_TRUE(fuzz::search_for(GetParam().breaks, setting_of(GetParam()), options));
 }
 
@@ -106,9 +106,9 @@ INSTANTIATE_TEST_SUITE_P(Zoo, Fault, testing::ValuesIn(exhibits().begin(), exhib
                          });
 
 void expect_nothing_found(const std::string& flags, std::uint64_t runs, bool all_reached) {
-  const fuzz::SearchResult result = fuzz::search(sim::parse_setting(flags), {.runs = runs});
+  const fuzz::SearchResult result = fuzz::search(model::parse_setting(flags), {.runs = runs});
   EXPECT_GE(result.runs, runs) << flags;
-  for (const sim::Counterexample& finding : result.findings) ADD_FAILURE() << finding.text;
+  for (const trace::Counterexample& finding : result.findings) ADD_FAILURE() << finding.text;
   if (all_reached) EXPECT_EQ(result.never_reached, std::vector<std::string>()) << flags;
 }
 
@@ -132,7 +132,7 @@ TEST(Zoo, NothingIsFoundWithOtherSizesAndOptions) {
 // Howard and Abraham's, each link works both ways or not at all: p1 leads and reaches only p2, p5
 // is down, and p3 and p4 need the pre-vote of p2.
 TEST(Zoo, ALeaderThatReachesOneNodeBlocksAMajority) {
-  const sim::Trace trace = sim::parse_trace(R"(
+  const trace::Trace trace = trace::parse_trace(R"(
       protocol raft
       option bug raft-partial-link-livelock
       start p1
@@ -154,9 +154,9 @@ TEST(Zoo, ALeaderThatReachesOneNodeBlocksAMajority) {
       cut p1 to p4
       cut p4 to p1
       settle)",
-                                            "partial");
+                                                "partial");
   const std::size_t property = *trace.setting.spec->find_property("a-majority-commits");
-  EXPECT_NE(violated_in(trace.setting, trace) & sim::property_bit(property), 0U);
+  EXPECT_NE(violated_in(trace.setting, trace) & model::property_bit(property), 0U);
   EXPECT_EQ(violated_in(without_fault(trace.setting), trace), 0U);
 }
 

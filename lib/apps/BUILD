@@ -4,8 +4,6 @@ package(features = ["layering_check"])
 
 phi_library(
     name = "apps",
-    srcs = glob(["*.cc"]),
-    hdrs = glob(["*.h"]),
     visibility = [
         "//docs/examples:__pkg__",
         "//fuzz:__subpackages__",

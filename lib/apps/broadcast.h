@@ -92,7 +92,7 @@ class Broadcast {
   }
 
   void on_coin(std::size_t side, Context& context) {
-    run(consensus_.coin(side), context);
+    run(core::Event::coin(side), context);
     go_on(context);
   }
 
@@ -136,20 +136,20 @@ class Broadcast {
     // The decision may omit this input, or has. Then it is part of our next.
     if (const Batch* batch = input_in(message.content)) courier_.take_up(*batch);
     if (message.instance < position().instance) return;
-    run(detail::message_event(from, message.content), context);
+    run(core::Event::deliver(from, &message.content), context);
   }
 
   void begin_instance(Context& context) {
     state_ = State::kRunning;
-    run(detail::start_event(courier_.pack()), context);
+    const Batch input = courier_.pack();
+    run(core::Event::start(&input), context);
   }
 
-  template <class Event>
-  void run(Event event, Context& context) {
+  void run(const core::Event& event, Context& context) {
+    consensus_.handle(event, context);
     bool decided = false;
-    consensus_.run(
-        event, context,
-        [this](auto content) { return Message{position().instance, std::move(content)}; },
+    consensus_.pass_on(
+        context, [this](auto content) { return Message{position().instance, std::move(content)}; },
         [&](const View<Batch>& decision) {
           deliver(decision, context);
           decided = true;

@@ -5,6 +5,7 @@
 #include <utility>
 
 #include "phi/core/context.h"
+#include "phi/core/event.h"
 #include "phi/core/fields.h"
 #include "phi/core/node.h"
 #include "phi/core/process.h"
@@ -22,12 +23,24 @@ class Embedded {
 
   const Inner& node() const { return node_; }
 
-  // Calls `event(node, context)`, and then, in the order of their making, writes `wrap(message)`
-  // for each message and calls `take(output)` for each output.
-  template <class Event, class Outer, class Wrap, class Take>
-  void run(Event event, Outer& outer, Wrap wrap, Take take) {
+  // What these two do is kept until pass_on().
+  template <class Outer>
+  void handle(const core::Event& event, const Outer& outer) {
+    const bool is_coin = event.kind == core::Event::Kind::kCoin;
+    if (is_coin && std::exchange(coin_, Coin::kNone) == Coin::kStale) return;
+    core::dispatch(node_, event, outer.self(), outer.others().size() + 1, effects_);
+  }
+  // For a call of the node that is no event, such as `submit`.
+  template <class Call, class Outer>
+  void act(Call call, const Outer& outer) {
     ContextOf<Inner> context(outer.self(), outer.others().size() + 1, effects_);
-    event(node_, context);
+    call(node_, context);
+  }
+
+  // In the order of their making, writes `wrap(message)` for each message and calls `take(output)`
+  // for each output.
+  template <class Outer, class Wrap, class Take>
+  void pass_on(Outer& outer, Wrap wrap, Take take) {
     const auto write = [&](std::size_t index) {
       if (effects_.recipients[index] == outer.others()) {
         outer.broadcast(wrap(std::move(effects_.messages[index])));
@@ -42,15 +55,6 @@ class Embedded {
       coin_ = Coin::kAsked;
       outer.flip_coin(effects_.coin_sides);
     }
-  }
-
-  // The event for run() when the outer node gets a coin.
-  auto coin(std::size_t side) {
-    return [=, this](auto& node, auto& context) {
-      if (std::exchange(coin_, Coin::kNone) == Coin::kStale) return;
-      effects_.coin_sides = 0;
-      if constexpr (HandlesCoins<Inner>) node.on_coin(side, context);
-    };
   }
 
   // Puts a copy of `fresh` in the node's place, and keeps the memory.
@@ -72,15 +76,5 @@ class Embedded {
   Coin coin_ = Coin::kNone;
   EffectsOf<Inner> effects_;
 };
-
-// Events for Embedded::run.
-template <class... Input>
-auto start_event(const Input&... input) {
-  return [&input...](auto& node, auto& context) { node.on_start(input..., context); };
-}
-template <class Message>
-auto message_event(ProcessId from, const Message& message) {
-  return [from, &message](auto& node, auto& context) { node.on_message(from, message, context); };
-}
 
 }  // namespace phi::detail

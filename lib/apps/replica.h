@@ -40,7 +40,9 @@ class Replica {
 
   // Throws std::length_error if key and value together pass kMaxCommandBytes, less 7.
   void submit(const Operation& operation, Context& context) {
-    run([&](auto& node, auto& inner) { node.submit(to_bytes(operation), inner); }, context);
+    broadcast_.act([&](auto& node, auto& inner) { node.submit(to_bytes(operation), inner); },
+                   context);
+    apply_delivered(context);
   }
 
   // It may lag behind other replicas. For a linearizable read, submit Operation::get.
@@ -50,17 +52,18 @@ class Replica {
 
   // These four are Broadcast's.
   void run_empty_instance(Context& context) {
-    run([](auto& node, auto& inner) { node.run_empty_instance(inner); }, context);
+    broadcast_.act([](auto& node, auto& inner) { node.run_empty_instance(inner); }, context);
+    apply_delivered(context);
   }
   std::size_t backlog() const { return broadcast_.node().backlog(); }
   const BroadcastPosition& position() const { return broadcast_.node().position(); }
   bool is_early(const Message& message) const { return broadcast_.node().is_early(message); }
 
-  void on_start(Context& context) { run(detail::start_event(), context); }
+  void on_start(Context& context) { run(core::Event::start(), context); }
   void on_message(ProcessId from, const Message& message, Context& context) {
-    run(detail::message_event(from, message), context);
+    run(core::Event::deliver(from, &message), context);
   }
-  void on_coin(std::size_t side, Context& context) { run(broadcast_.coin(side), context); }
+  void on_coin(std::size_t side, Context& context) { run(core::Event::coin(side), context); }
   Handling handling(ProcessId from, const Message& message) const {
     return broadcast_.node().handling(from, message);
   }
@@ -76,9 +79,13 @@ class Replica {
       : broadcast_(Broadcast<Consensus>(self, group, std::move(snapshot.position))),
         store_(std::move(snapshot.store)) {}
 
-  template <class Event>
-  void run(Event event, Context& context) {
-    broadcast_.run(event, context, std::identity(), [&](const Parcel& parcel) {
+  void run(const core::Event& event, Context& context) {
+    broadcast_.handle(event, context);
+    apply_delivered(context);
+  }
+
+  void apply_delivered(Context& context) {
+    broadcast_.pass_on(context, std::identity(), [&](const Parcel& parcel) {
       for (const std::string_view command : parcel) {
         auto operation = from_bytes<Operation>(command);
         auto before = detail::apply_to(store_, operation);

@@ -56,11 +56,11 @@ class Transaction {
   Transaction(Consensus<bool> consensus, CommitRule rule)
       : rule_(rule), consensus_(std::move(consensus)) {}
 
-  void on_start(const bool& vote, Context& context) { run(detail::start_event(vote), context); }
+  void on_start(const bool& vote, Context& context) { run(core::Event::start(&vote), context); }
   void on_message(ProcessId from, const Message& message, Context& context) {
-    run(detail::message_event(from, message), context);
+    run(core::Event::deliver(from, &message), context);
   }
-  void on_coin(std::size_t side, Context& context) { run(consensus_.coin(side), context); }
+  void on_coin(std::size_t side, Context& context) { run(core::Event::coin(side), context); }
   Handling handling(ProcessId from, const Message& message) const
     requires OrdersItsMessages<Consensus<bool>>
   {
@@ -81,9 +81,9 @@ class Transaction {
     return yes >= (rule_ == CommitRule::kCommitBiased ? 1U : 2U);
   }
 
-  template <class Event>
-  void run(Event event, Context& context) {
-    consensus_.run(event, context, std::identity(), [&](const View<bool>& votes) {
+  void run(const core::Event& event, Context& context) {
+    consensus_.handle(event, context);
+    consensus_.pass_on(context, std::identity(), [&](const View<bool>& votes) {
       context.output({consents(kSystemA, votes) && consents(kSystemB, votes), votes});
       context.halt();
     });

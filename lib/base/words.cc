@@ -1,8 +1,19 @@
 #include "phi/base/words.h"
 
+#include <algorithm>
+
 #include "phi/core/text.h"
+#include "phi/core/utf8.h"
 
 namespace phi::base {
+namespace {
+
+// A stray byte counts as a character.
+std::size_t first_length(std::string_view text) {
+  return std::max<std::size_t>(detail::first_character(text).bytes, 1);
+}
+
+}  // namespace
 
 std::vector<std::string_view> split(std::string_view text, std::string_view separators) {
   std::vector<std::string_view> words;
@@ -22,6 +33,23 @@ std::string join(const std::vector<std::string>& words, std::string_view separat
     text += word;
   }
   return text;
+}
+
+std::size_t count_characters(std::string_view text) {
+  std::size_t count = 0;
+  for (; !text.empty(); ++count) text.remove_prefix(first_length(text));
+  return count;
+}
+
+std::string_view cut_text(std::string_view text, std::size_t max_characters,
+                          std::size_t max_bytes) {
+  std::size_t end = 0;
+  for (std::size_t count = 0; count < max_characters && end < text.size(); ++count) {
+    const std::size_t next = end + first_length(text.substr(end));
+    if (next > max_bytes) break;
+    end = next;
+  }
+  return text.substr(0, end);
 }
 
 std::string lower(std::string_view text) {

@@ -5,6 +5,7 @@
 #include <optional>
 #include <string>
 #include <string_view>
+#include <type_traits>
 #include <vector>
 
 namespace phi::base {
@@ -24,6 +25,28 @@ std::optional<Number> parse_number(std::string_view text) {
 std::vector<std::string_view> split(std::string_view text, std::string_view separators);
 
 std::string join(const std::vector<std::string>& words, std::string_view separator = ", ");
+
+// Strings and whole numbers, one after another.
+template <class... Parts>
+std::string concat(const Parts&... parts) {
+  std::string text;
+  const auto append = [&]<class Part>(const Part& part) {
+    if constexpr (std::is_integral_v<Part>) {
+      text += std::to_string(part);
+    } else {
+      text += part;
+    }
+  };
+  (append(parts), ...);
+  return text;
+}
+
+// Counts the characters of UTF-8, and each stray byte as one.
+std::size_t count_characters(std::string_view text);
+
+// The longest start of `text` that has whole characters and is within both limits.
+std::string_view cut_text(std::string_view text, std::size_t max_characters,
+                          std::size_t max_bytes = std::string_view::npos);
 
 // ASCII letters in lower case.
 std::string lower(std::string_view text);

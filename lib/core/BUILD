@@ -1,15 +1,10 @@
 load("@rules_cc//cc:defs.bzl", "cc_test")
-load("//tools/rules:cc.bzl", "COPTS", "phi_library", "phi_test")
+load("//tools/rules:cc.bzl", "COPTS", "UNOPTIMIZED", "phi_library", "phi_test")
 
 package(features = ["layering_check"])
 
 phi_library(
     name = "core",
-    srcs = glob(
-        ["*.cc"],
-        exclude = ["*_test.cc"],
-    ),
-    hdrs = glob(["*.h"]),
     visibility = ["//:__subpackages__"],
 )
 
@@ -25,11 +20,7 @@ cc_test(
     size = "small",
     srcs = ["core_test.cc"],
     args = ["--gtest_filter=Codec.*"],
-    copts = COPTS + [
-        "-O0",
-        "-U_FORTIFY_SOURCE",
-        "-funsigned-char",
-    ],
+    copts = COPTS + UNOPTIMIZED + ["-funsigned-char"],
     linkstatic = True,
     deps = [
         ":core",

@@ -84,6 +84,15 @@ struct EffectList {
     for_each(from, send, output, [](std::uint32_t) {});
   }
 
+  // A bit for each timer that is set.
+  std::uint32_t timers_set() const {
+    std::uint32_t set = 0;
+    for (std::size_t timer = 0; timer < kMaxTimers; ++timer) {
+      if (timers[timer] != 0) set |= 1U << timer;
+    }
+    return set;
+  }
+
   // The list is stored by kind, since sends are by far the most common. For each message, this is
   // who is to get it.
   std::vector<ProcessSet> recipients;
@@ -95,7 +104,7 @@ struct EffectList {
   std::array<std::uint32_t, kMaxTimers> timers{};
   // A bit for each timer that was set or cancelled since the driver last cleared this.
   std::uint32_t timers_touched = 0;
-  // The sides of the coin that the node waits for, or 0. The driver clears it before on_coin.
+  // The sides of the coin that the node waits for, or 0.
   std::uint32_t coin_sides = 0;
   bool halted = false;
   // Null, unless a simulator is waiting for a crash point.
@@ -108,9 +117,6 @@ struct EffectList {
   // During on_call, until the node has refused it.
   std::optional<CallId> call_in_hand;
 };
-
-// The name that EffectList was released under.
-using Ledger = EffectList;
 
 // The Reply of a node that has no clients.
 struct NoReply {};

@@ -25,6 +25,8 @@
 #include <concepts>
 #include <cstddef>
 #include <cstdint>
+#include <type_traits>
+#include <utility>
 
 #include "phi/core/context.h"
 #include "phi/core/process.h"
@@ -123,6 +125,9 @@ template <class N>
 concept Restarts = requires(N node, const N& crashed, ContextOf<N>& context) {
   node.on_restart(crashed.durable(), context);
 };
+
+template <class N>
+using DurableOf = std::remove_cvref_t<decltype(std::declval<const N&>().durable())>;
 
 template <class N>
 concept RestartsFromDisk = requires(N node, ContextOf<N>& context) { node.on_restart(context); };

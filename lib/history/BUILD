@@ -1,5 +1,4 @@
-load("//tools/rules:cc.bzl", "phi_library", "phi_test")
-load("//tools/rules:fuzz.bzl", "NO_COVERAGE")
+load("//tools/rules:cc.bzl", "phi_library", "phi_test", "sources")
 
 package(
     default_visibility = ["//:__subpackages__"],
@@ -8,29 +7,7 @@ package(
 
 phi_library(
     name = "history",
-    srcs = [
-        "any_history.cc",
-        "core.cc",
-        "key_value.cc",
-        "search.cc",
-        "states.cc",
-        "wording.cc",
-    ],
-    hdrs = [
-        "any_history.h",
-        "budget.h",
-        "call.h",
-        "core.h",
-        "key_value.h",
-        "linearizability.h",
-        "number_map.h",
-        "register.h",
-        "result.h",
-        "search.h",
-        "states.h",
-        "wording.h",
-    ],
-    copts = NO_COVERAGE,
+    files = sources(exclude = ["random_history.h"]),
     deps = [
         "//lib/base",
         "//lib/core",
@@ -39,7 +16,7 @@ phi_library(
 
 phi_library(
     name = "random_history",
-    hdrs = ["random_history.h"],
+    files = ["random_history.h"],
     deps = [
         ":history",
         "//lib/base",
@@ -47,20 +24,8 @@ phi_library(
 )
 
 phi_test(
-    name = "linearizability_test",
-    srcs = ["linearizability_test.cc"],
-    deps = [
-        ":history",
-        ":random_history",
-        "//lib/base",
-        "//lib/core",
-    ],
-)
-
-phi_test(
-    name = "brute_force_test",
-    srcs = ["brute_force_test.cc"],
-    optimize = True,
+    name = "history_test",
+    copts = ["-O1"],
     deps = [
         ":history",
         ":random_history",

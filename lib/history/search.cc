@@ -59,7 +59,7 @@ void Search::assign_slots() {
   std::uint32_t slots = 0;
   std::uint32_t begun = 0;
   for (std::uint32_t rank = 0; rank < returns_.size(); ++rank) {
-    Entry& returning = entries_[returns_[rank].call];
+    CallFacts& returning = entries_[returns_[rank].call];
     while (begun < entries_.size() &&
            entries_[begun].interval.called <= returning.interval.returned) {
       if (free.empty()) free.push_back(slots++);
@@ -110,7 +110,7 @@ void Search::seek(std::uint32_t rank) {
 Search::Goal Search::whole_history() const {
   Goal goal;
   goal.demands.reserve(entries_.size());
-  for (const Entry& entry : entries_) {
+  for (const CallFacts& entry : entries_) {
     goal.demands.push_back(entry.interval.replied ? Demand::kRecordedReply : Demand::kNothing);
     if (entry.interval.replied) ++goal.returns;
   }

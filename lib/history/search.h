@@ -79,7 +79,7 @@ class Search {
  private:
   static constexpr std::uint32_t kNone = NumberMap::kAbsent;
 
-  struct Entry {
+  struct CallFacts {
     AnyHistory::Interval interval;
     // Its place among the bits. Calls that do not overlap can share one.
     std::uint32_t slot = kNone;
@@ -128,7 +128,7 @@ class Search {
   std::span<const std::size_t> calls_;
   Budget& budget_;
   States states_;
-  std::vector<Entry> entries_;
+  std::vector<CallFacts> entries_;
   std::vector<Return> returns_;
   std::size_t words_ = 0;
   bool has_unknowns_ = false;

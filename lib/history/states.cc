@@ -1,6 +1,6 @@
 #include "phi/history/states.h"
 
-#include "phi/base/hash.h"
+#include <functional>
 
 namespace phi::history {
 
@@ -12,7 +12,7 @@ States::States(AnyHistory& history, std::span<const std::size_t> calls)
       transitions_(2 * calls.size()) {
   bounds_.reserve(calls.size() + 2);
   bounds_ = {0, encodings_.size()};
-  by_hash_[base::hash_bytes(encodings_)] = 0;
+  by_hash_[std::hash<std::string>()(encodings_)] = 0;
 }
 
 States::Transition States::apply(std::uint32_t state, std::uint32_t call) {
@@ -32,7 +32,7 @@ std::uint32_t States::number_of_next() {
 
 std::uint32_t States::intern_next() {
   // Of two states with one hash, the second is kept under the next hash.
-  for (std::uint64_t hash = base::hash_bytes(next_);; ++hash) {
+  for (std::uint64_t hash = std::hash<std::string>()(next_);; ++hash) {
     std::uint32_t& number = by_hash_[hash];
     if (number == NumberMap::kAbsent) {
       number = static_cast<std::uint32_t>(size());

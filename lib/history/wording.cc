@@ -4,7 +4,6 @@
 #include <cstddef>
 #include <vector>
 
-#include "phi/base/plain_text.h"
 #include "phi/base/words.h"
 
 namespace phi::history {

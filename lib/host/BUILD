@@ -1,25 +1,20 @@
-load("//tools/rules:cc.bzl", "phi_library", "phi_test")
+load("//tools/rules:cc.bzl", "phi_library", "phi_test", "sources")
 
-package(features = ["layering_check"])
+package(
+    default_visibility = ["//:__subpackages__"],
+    features = ["layering_check"],
+)
 
 phi_library(
     name = "host",
-    srcs = glob(
-        ["*.cc"],
-        exclude = ["*_test.cc"],
-    ),
-    hdrs = glob(
-        ["*.h"],
-        exclude = ["testing.h"],
-    ),
-    visibility = ["//:__subpackages__"],
+    files = sources(exclude = ["testing.h"]),
     deps = ["//lib/core"],
 )
 
 phi_library(
     name = "testing",
     testonly = True,
-    hdrs = ["testing.h"],
+    files = ["testing.h"],
     deps = [
         ":host",
         "//tools/third_party:gtest",
@@ -28,13 +23,13 @@ phi_library(
 
 phi_test(
     name = "host_test",
-    srcs = glob(["*_test.cc"]),
     deps = [
         ":host",
         ":testing",
+        "//fuzz/isolate:process",
+        "//fuzz/util",
         "//lib/base",
         "//lib/core",
-        "//lib/isolate:process",
         "//lib/model",
     ],
 )

@@ -12,7 +12,7 @@
 #include <random>
 #include <string>
 
-#include "phi/host/any_node.h"
+#include "phi/core/any_node.h"
 #include "phi/host/clock.h"
 #include "phi/host/file_disk.h"
 #include "phi/host/options.h"
@@ -24,25 +24,15 @@ namespace phi::host {
 // After any exception the node may be in no state to go on, so each later call throws too.
 class EventLoop {
  public:
-  EventLoop(AnyNode& node, Transport& transport, const HostOptions& options);
+  EventLoop(core::AnyNode& node, Transport& transport, const HostOptions& options);
   // With an exact `epoch` in place of that of the options.
-  EventLoop(AnyNode& node, Transport& transport, const HostOptions& options,
+  EventLoop(core::AnyNode& node, Transport& transport, const HostOptions& options,
             BootClock::time_point epoch);
 
-  // Restarts the node if its folder holds an earlier life, and else calls `first_start()`.
-  template <class Start>
-  void start(const Start& first_start) {
-    note_start();
-    handle([&] { state_ && state_->exists() ? node_.restart(state_->durable()) : first_start(); });
-  }
-  // `handler()` calls one of the node's. It is left out if the node has halted.
-  template <class Handler>
-  void handle(const Handler& handler) {
-    check_usable();
-    busy_ = true;
-    run(handler);
-    busy_ = false;
-  }
+  // Restarts the node if its folder holds an earlier life, and else hands it `first_start`.
+  void start(const core::Event& first_start);
+  // For a request or a call. It is left out if the node has halted.
+  void handle(const core::Event& event);
 
   // Does what is due. If nothing is, it first waits for something, up to the deadline.
   void poll(Clock::time_point deadline);
@@ -52,18 +42,11 @@ class EventLoop {
   BootClock::time_point time() const { return time_; }
 
  private:
-  template <class Handler>
-  void run(const Handler& handler) {
-    if (effects_.halted) return;
-    begin_handler();
-    handler();
-    end_handler();
-  }
-  void note_start();
   void check_usable() const;
-  void begin_handler();
-  void end_handler();
-
+  void restart();
+  void run(const core::Event& event);
+  void deliver(ProcessId from, std::string_view bytes);
+  void set_timers();
   // True if it did anything.
   bool work();
   bool fire_timers();
@@ -71,7 +54,7 @@ class EventLoop {
   void commit();
   std::optional<std::size_t> next_timer() const;
 
-  AnyNode& node_;
+  core::AnyNode& node_;
   EffectList& effects_;
   Transport& transport_;
   ProcessId self_;

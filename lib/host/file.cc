@@ -61,7 +61,7 @@ File File::folder(const std::string& path, bool syncs) {
 // A folder that exists may be one that was made a moment ago, by a script or by a life that died.
 void File::sync_path() const {
   struct stat own{};
-  must(path_, "examine", [&] { return fstat(descriptor_, &own); });
+  must(path_, "examine", [&] { return fstat(descriptor_.get(), &own); });
   for (auto above = std::filesystem::canonical(path_); above.has_relative_path();) {
     above = above.parent_path();
     struct stat status{};
@@ -70,7 +70,7 @@ void File::sync_path() const {
     const int descriptor = open_folder(above);
     if (descriptor < 0 && errno == EACCES) {
       // A folder that may not be read can only be synced with all of its file system.
-      must(path_, "sync", [&] { return syncfs(descriptor_); });
+      must(path_, "sync", [&] { return syncfs(descriptor_.get()); });
       return;
     }
     File(checked(descriptor, above, "open the folder"), above, true).sync();
@@ -84,17 +84,8 @@ File File::subfolder(const std::string& name) const {
   return {checked(open_folder(path), path, "open the folder"), path, syncs_};
 }
 
-File::File(File&& other) noexcept
-    : descriptor_(std::exchange(other.descriptor_, -1)),
-      path_(std::move(other.path_)),
-      syncs_(other.syncs_) {}
-
-File::~File() {
-  if (descriptor_ >= 0) close(descriptor_);
-}
-
 void File::sync() const {
-  if (syncs_) must(path_, "sync", [&] { return fsync(descriptor_); });
+  if (syncs_) must(path_, "sync", [&] { return fsync(descriptor_.get()); });
 }
 
 std::vector<std::string> File::names() const {
@@ -108,7 +99,8 @@ std::vector<std::string> File::names() const {
 bool File::has(const std::string& name) const {
   const std::string path = path_ + "/" + name;
   struct stat status{};
-  const int result = uninterrupted([&] { return fstatat(descriptor_, name.c_str(), &status, 0); });
+  const int result =
+      uninterrupted([&] { return fstatat(descriptor_.get(), name.c_str(), &status, 0); });
   if (result != 0 && errno == ENOENT) return false;
   return checked(result, path, "examine") == 0;
 }
@@ -116,7 +108,7 @@ bool File::has(const std::string& name) const {
 std::optional<File> File::find(const std::string& name) const {
   const std::string path = path_ + "/" + name;
   const int descriptor =
-      uninterrupted([&] { return openat(descriptor_, name.c_str(), O_RDWR | O_CLOEXEC); });
+      uninterrupted([&] { return openat(descriptor_.get(), name.c_str(), O_RDWR | O_CLOEXEC); });
   if (descriptor < 0 && errno == ENOENT) return std::nullopt;
   return File(checked(descriptor, path, "open"), path, syncs_);
 }
@@ -124,22 +116,22 @@ std::optional<File> File::find(const std::string& name) const {
 File File::find_or_create(const std::string& name) const {
   const std::string path = path_ + "/" + name;
   const int descriptor = must(path, "create", [&] {
-    return openat(descriptor_, name.c_str(), O_RDWR | O_CREAT | O_CLOEXEC, 0600);
+    return openat(descriptor_.get(), name.c_str(), O_RDWR | O_CREAT | O_CLOEXEC, 0600);
   });
   return {descriptor, path, syncs_};
 }
 
 void File::rename(const std::string& from, const std::string& to) const {
   must(path_ + "/" + from, "rename",
-       [&] { return renameat(descriptor_, from.c_str(), descriptor_, to.c_str()); });
+       [&] { return renameat(descriptor_.get(), from.c_str(), descriptor_.get(), to.c_str()); });
 }
 
 void File::remove(const std::string& name) const {
-  must(path_ + "/" + name, "remove", [&] { return unlinkat(descriptor_, name.c_str(), 0); });
+  must(path_ + "/" + name, "remove", [&] { return unlinkat(descriptor_.get(), name.c_str(), 0); });
 }
 
 bool File::lock_folder() const {
-  const int result = uninterrupted([&] { return flock(descriptor_, LOCK_EX | LOCK_NB); });
+  const int result = uninterrupted([&] { return flock(descriptor_.get(), LOCK_EX | LOCK_NB); });
   if (result != 0 && errno == EWOULDBLOCK) return false;
   return checked(result, path_, "lock") == 0;
 }
@@ -148,7 +140,7 @@ bool File::lock_file() const {
   struct flock whole{};
   whole.l_type = F_WRLCK;
   whole.l_whence = SEEK_SET;
-  const int result = uninterrupted([&] { return fcntl(descriptor_, F_OFD_SETLK, &whole); });
+  const int result = uninterrupted([&] { return fcntl(descriptor_.get(), F_OFD_SETLK, &whole); });
   if (result != 0 && (errno == EAGAIN || errno == EACCES)) return false;
   return checked(result, path_, "lock") == 0;
 }
@@ -157,7 +149,8 @@ std::string File::read() const {
   std::string bytes;
   for (std::array<char, 1 << 16> buffer;;) {
     const ssize_t got = must(path_, "read", [&] {
-      return pread(descriptor_, buffer.data(), buffer.size(), static_cast<off_t>(bytes.size()));
+      return pread(descriptor_.get(), buffer.data(), buffer.size(),
+                   static_cast<off_t>(bytes.size()));
     });
     if (got == 0) return bytes;
     bytes.append(buffer.data(), static_cast<std::size_t>(got));
@@ -166,13 +159,13 @@ std::string File::read() const {
 
 void File::sync_and_forget() const {
   sync();
-  if (syncs_) posix_fadvise(descriptor_, 0, 0, POSIX_FADV_DONTNEED);
+  if (syncs_) posix_fadvise(descriptor_.get(), 0, 0, POSIX_FADV_DONTNEED);
 }
 
 void File::write(std::size_t offset, std::string_view bytes) const {
   while (!bytes.empty()) {
     const auto written = static_cast<std::size_t>(must(path_, "write", [&] {
-      return pwrite(descriptor_, bytes.data(), bytes.size(), static_cast<off_t>(offset));
+      return pwrite(descriptor_.get(), bytes.data(), bytes.size(), static_cast<off_t>(offset));
     }));
     offset += written;
     bytes.remove_prefix(written);
@@ -180,7 +173,7 @@ void File::write(std::size_t offset, std::string_view bytes) const {
 }
 
 void File::truncate(std::size_t size) const {
-  must(path_, "truncate", [&] { return ftruncate(descriptor_, static_cast<off_t>(size)); });
+  must(path_, "truncate", [&] { return ftruncate(descriptor_.get(), static_cast<off_t>(size)); });
 }
 
 }  // namespace phi::host

@@ -9,16 +9,14 @@
 #include <utility>
 #include <vector>
 
+#include "phi/host/descriptor.h"
+
 namespace phi::host {
 
 class File {
  public:
   // Makes it, and those above it, if need be. With `syncs`, its whole path is then on the disk.
   static File folder(const std::string& path, bool syncs);
-
-  File(File&& other) noexcept;
-  File& operator=(File&&) = delete;
-  ~File();
 
   const std::string& path() const { return path_; }
   // Of a folder, that too. It does nothing where syncs are off.
@@ -54,7 +52,7 @@ class File {
       : descriptor_(descriptor), path_(std::move(path)), syncs_(syncs) {}
   void sync_path() const;
 
-  int descriptor_;
+  Descriptor descriptor_;
   std::string path_;
   bool syncs_;
 };

@@ -8,7 +8,7 @@
 #include <optional>
 #include <string>
 
-#include "phi/base/files.h"
+#include "fuzz/util/files.h"
 #include "phi/base/random.h"
 #include "phi/host/testing.h"
 #include "phi/model/simulated_disk.h"
@@ -51,8 +51,8 @@ class FileDiskTest : public InFolder {
 TEST_F(FileDiskTest, ReadsAsTheSimulatedOneDoesAndKeepsWhatItWroteBack) {
   base::Random random(1);
   std::optional<FileDisk> real(options_);
-  sim::SimulatedDisk simulated;
-  sim::SimulatedDisk written_back;
+  model::SimulatedDisk simulated;
+  model::SimulatedDisk written_back;
   for (int step = 0; step < 3000; ++step) {
     const base::Random lot(random.next());
     change_at_random(*real, lot);
@@ -95,13 +95,13 @@ TEST_F(FileDiskTest, RefusesDamageToWhatWasSyncedButNotATornTail) {
   const auto fails = [&](const std::string& cause) {
     return fails_with("disk/log: the file is damaged: " + cause, [&] { open(); });
   };
-  base::write_file(path("disk/log"), "01234X6789");
+  util::write_file(path("disk/log"), "01234X6789");
   EXPECT_TRUE(fails("some of the 10 bytes that were synced have changed"));
-  base::write_file(path("disk/log"), "01234");
+  util::write_file(path("disk/log"), "01234");
   EXPECT_TRUE(fails("it has only 5 of the 10 bytes"));
   std::filesystem::remove(path("disk/log"));
   EXPECT_TRUE(fails("it is gone"));
-  base::write_file(path("disk/log"), "0123456789torn");
+  util::write_file(path("disk/log"), "0123456789torn");
   EXPECT_EQ(FileDisk(options_).read("log"), "0123456789torn");
 }
 

@@ -19,8 +19,8 @@
 #include <vector>
 
 #include "phi/core/node.h"
-#include "phi/host/any_node.h"
 #include "phi/host/event_loop.h"
+#include "phi/host/hosted_node.h"
 #include "phi/host/options.h"
 #include "phi/host/transport.h"
 
@@ -51,16 +51,24 @@ class Host {
   // this member, it calls on_restart instead.
   template <class... Input>
   void start(const Input&... input) {
-    loop_.start([&] { node_.node().on_start(input..., node_.context()); });
+    if constexpr (sizeof...(Input) == 0) {
+      static_assert(StartsWithoutInput<N>, "this node's start needs an input");
+      loop_.start(core::Event::start());
+    } else {
+      const typename N::Input& converted = (input, ...);
+      loop_.start(core::Event::start(&converted));
+    }
   }
 
   // These call the handler at once. What it does takes effect with the next poll().
   void request(int request) {
-    loop_.handle([&] { node_.node().on_request(request, node_.context()); });
+    static_assert(HandlesRequests<N>, "for requests, a node needs on_request(int, Context&)");
+    loop_.handle({core::Event::Kind::kRequest, static_cast<std::uint32_t>(request)});
   }
   template <class Operation>
   void call(CallId call, const Operation& operation) {
-    loop_.handle([&] { node_.hand_call(call, operation); });
+    const typename N::Operation& converted = operation;
+    loop_.handle({.kind = core::Event::Kind::kCall, .value = &converted, .call = call});
   }
 
   // Does what is due, after waiting up to `timeout` if nothing is. It returns after any work, often
@@ -71,7 +79,7 @@ class Host {
     results_.outputs.clear();
     results_.answers.clear();
     if (!loop_.is_flushed()) return results_;
-    EffectsOf<N>& effects = node_.effects();
+    EffectsOf<N>& effects = node_.typed_effects;
     results_.outputs.swap(effects.outputs);
     for (std::size_t i = 0; i < effects.answers.size(); ++i) {
       results_.answers.push_back({effects.answers[i].call, std::move(effects.replies[i])});
@@ -84,13 +92,13 @@ class Host {
   // Whether the node has halted, and poll() has returned all that it did.
   bool halted() const { return halted_; }
   // It may be ahead of what is stored.
-  const N& node() const { return node_.node(); }
+  const N& node() const { return *node_.node; }
 
  private:
   // The deadline must not overflow.
   static constexpr std::chrono::hours kLongestWait{24 * 365};
 
-  host::TypedNode<N> node_;
+  host::HostedNode<N> node_;
   host::EventLoop loop_;
   Results results_;
   bool halted_ = false;

@@ -13,12 +13,12 @@
 #include <string>
 #include <vector>
 
-#include "phi/base/files.h"
+#include "fuzz/isolate/process.h"
+#include "fuzz/util/files.h"
 #include "phi/core/text.h"
 #include "phi/host/clock_anchor.h"
 #include "phi/host/record.h"
 #include "phi/host/testing.h"
-#include "phi/isolate/process.h"
 
 namespace phi::host {
 namespace {
@@ -199,20 +199,20 @@ class HostTest : public InFolder {
   void reboot(std::chrono::nanoseconds off, const std::string& id = "an earlier boot") {
     host_.reset();
     machine = {.up = 0s, .booted_at = machine.booted_at + machine.up + off};
-    const std::string record = base::read_file(path("state"), 1 << 20);
+    const std::string record = util::read_file(path("state"), 1 << 20);
     auto state = from_bytes<State>(from_record(record, "", 2).body);
     std::get<ClockAnchor>(state).boot = id;
-    base::write_file(path("state"), to_record(to_bytes(state), 2));
+    util::write_file(path("state"), to_record(to_bytes(state), 2));
   }
   void store_in_version_1(const std::string& boot) {
     const Ticks zero = (Clock::now().time_since_epoch() - 5s).count();
     const Ticks wall_zero = (machine.booted_at + machine.up - 7s).count();
     std::filesystem::create_directories(path("disk"));
-    base::write_file(path("state"),
+    util::write_file(path("state"),
                      to_record(to_bytes(std::tuple(ProcessId(0), 3U, 1000, boot, zero, wall_zero,
                                                    to_bytes("vote 1"s)))));
-    base::write_file(path("disk/log"), "entry");
-    for (const char* name : {"started", "seals"}) base::write_file(path(name), "");
+    util::write_file(path("disk/log"), "entry");
+    for (const char* name : {"started", "seals"}) util::write_file(path(name), "");
   }
   std::chrono::nanoseconds clock() { return std::stoll(tell("time").back()) * options_.tick; }
   template <class N>
@@ -493,12 +493,12 @@ TEST_F(HostTest, RefusesAStateThatIsDamagedAnywhere) {
   live();
   tell("vote 1");
   tell("write");
-  const std::string whole = base::read_file(path("state"), 1 << 20);
+  const std::string whole = util::read_file(path("state"), 1 << 20);
   for (std::size_t i = 0; i < whole.size(); ++i) {
     std::string flipped = whole;
     flipped[i] ^= 4;
     for (const std::string& bytes : {flipped, whole.substr(0, i)}) {
-      base::write_file(path("state"), bytes);
+      util::write_file(path("state"), bytes);
       EXPECT_TRUE(fails_with("member/state: the file ", [&] { live(); })) << i;
     }
   }

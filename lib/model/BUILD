@@ -7,16 +7,9 @@ package(
 
 phi_library(
     name = "model",
-    srcs = glob(
-        ["*.cc"],
-        exclude = ["*_test.cc"],
-    ),
-    hdrs = glob(["*.h"]),
     deps = [
         "//lib/base",
         "//lib/core",
         "//lib/history",
-        "//lib/host",
-        "//tools/third_party:fmt",
     ],
 )

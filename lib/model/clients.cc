@@ -3,9 +3,9 @@
 #include <algorithm>
 #include <string>
 
-#include "phi/model/any_process.h"
+#include "phi/model/process.h"
 
-namespace phi::sim {
+namespace phi::model {
 namespace {
 
 constexpr std::size_t kWordsOfCall = 6;
@@ -52,7 +52,7 @@ void Clients::take(const Rival& rival) {
 bool Clients::is_news(const Rival& answer, const Processes& processes) const {
   const auto value_of = [&](const auto& of) {
     std::string bytes;
-    processes(ProcessId(of.replier)).encode_reply(of.reply - 1, bytes);
+    processes(ProcessId(of.replier)).reply(of.reply - 1).encode(bytes);
     return bytes;
   };
   const std::string value = value_of(answer);
@@ -110,4 +110,4 @@ void Clients::unpack(std::span<const std::uint32_t> words) {
   }
 }
 
-}  // namespace phi::sim
+}  // namespace phi::model

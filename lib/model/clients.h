@@ -16,9 +16,9 @@
 #include "phi/core/call_id.h"
 #include "phi/core/process.h"
 
-namespace phi::sim {
+namespace phi::model {
 
-class AnyProcess;
+class Process;
 
 inline constexpr std::size_t kMaxClients = 16;
 inline constexpr std::size_t kMaxOperations = 256;
@@ -48,7 +48,7 @@ class Clients {
     std::uint32_t replier = 0;
     std::uint32_t answered_after = 0;
   };
-  using Processes = std::function<const AnyProcess&(ProcessId)>;
+  using Processes = std::function<const Process&(ProcessId)>;
 
   void reset() {
     calls_.clear();
@@ -92,4 +92,4 @@ class Clients {
   std::vector<Rival> rivals_;
 };
 
-}  // namespace phi::sim
+}  // namespace phi::model

@@ -2,18 +2,18 @@
 
 #include <bit>
 
-namespace phi::sim {
+namespace phi::model {
 namespace {
 
 std::size_t lowest(std::uint32_t bits) { return static_cast<std::size_t>(std::countr_zero(bits)); }
 
 }  // namespace
 
-Clocks::Clocks(const Setting& setting)
+Clocks::Clocks(const Setting& setting, std::size_t processes)
     : drift_(setting.budgets.drift),
       max_delay_(setting.budgets.max_delay),
       always_paused_(setting.budgets.pauses == kUnlimited),
-      clocks_(setting.processes) {}
+      clocks_(processes) {}
 
 void Clocks::reset() {
   time_ = 0;
@@ -113,4 +113,4 @@ void Clocks::unpack(std::span<const std::uint32_t> words) {
   }
 }
 
-}  // namespace phi::sim
+}  // namespace phi::model

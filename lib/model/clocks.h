@@ -17,14 +17,14 @@
 #include "phi/core/process.h"
 #include "phi/model/setting.h"
 
-namespace phi::sim {
+namespace phi::model {
 
 class Clocks {
  public:
   enum class Pace : std::uint8_t { kTrue, kSlow, kFast };
   static constexpr Ticks kNever = std::numeric_limits<Ticks>::max();
 
-  explicit Clocks(const Setting& setting);
+  Clocks(const Setting& setting, std::size_t processes);
   void reset();
 
   Ticks time() const { return time_; }
@@ -100,4 +100,4 @@ class Clocks {
   std::vector<Clock> clocks_;
 };
 
-}  // namespace phi::sim
+}  // namespace phi::model

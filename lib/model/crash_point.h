@@ -4,7 +4,7 @@
 
 #include "phi/core/effects.h"
 
-namespace phi::sim {
+namespace phi::model {
 
 // A moment within a handler at which its process crashes: just before or just after one of its
 // effects. Effects are numbered from 1 over the whole run, across restarts.
@@ -17,6 +17,12 @@ struct CrashPoint {
   std::uint32_t number = 0;
   Of of = Of::kWrites;
   bool before = false;
+
+  // The points within a handler, in order: just before its first effect, just after that, just
+  // before its second, and so on. They are indexed from 0.
+  static constexpr CrashPoint nth(std::uint32_t index) {
+    return {index / 2 + 1, Of::kEffects, index % 2 == 0};
+  }
 
   // How many of the effects that it counts come before that place.
   std::uint32_t count_in(EffectList::Place end) const {
@@ -37,4 +43,4 @@ struct CrashPoint {
   }
 };
 
-}  // namespace phi::sim
+}  // namespace phi::model

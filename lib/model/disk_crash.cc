@@ -1,7 +1,5 @@
 // The part of SimulatedDisk that carries a plan out, and tells what it does.
 
-#include <fmt/format.h>
-
 #include <algorithm>
 #include <array>
 #include <utility>
@@ -10,7 +8,7 @@
 #include "phi/base/words.h"
 #include "phi/model/simulated_disk.h"
 
-namespace phi::sim {
+namespace phi::model {
 
 using Fate = Writeback::Fate;
 using Form = Writeback::Form;
@@ -165,17 +163,17 @@ void SimulatedDisk::crash() {
 
 std::string SimulatedDisk::arrival_text(const Change& change, const Arrival& arrival) {
   const std::array what = {
-      fmt::format("the {} bytes at {} in {}", change.bytes.size(), change.offset, change.name),
-      fmt::format("the truncation of {} to {} bytes", change.name, change.offset),
+      base::concat("the ", change.bytes.size(), " bytes at ", change.offset, " in ", change.name),
+      base::concat("the truncation of ", change.name, " to ", change.offset, " bytes"),
       "the creation of " + change.name,
-      fmt::format("the renaming of {} to {}", change.name, change.bytes),
+      base::concat("the renaming of ", change.name, " to ", change.bytes),
       "the removal of " + change.name};
   std::string text = arrival.fate == Fate::kLose ? "loses " : "keeps ";
-  if (arrival.fate >= Fate::kCut) text += fmt::format("only {} of ", arrival.first_part);
+  if (arrival.fate >= Fate::kCut) text += base::concat("only ", arrival.first_part, " of ");
   text += what[static_cast<std::size_t>(change.kind)];
   if (arrival.fate == Fate::kTear) text += ", but the full length";
   for (const auto& [begin, end] : arrival.holes) {
-    text += fmt::format(", without the {} at {}", end - begin, change.offset + begin);
+    text += base::concat(", without the ", end - begin, " at ", change.offset + begin);
   }
   return text;
 }
@@ -193,4 +191,4 @@ std::string SimulatedDisk::crash_text() const {
   return "a disk that " + text + (garbage_seed() ? ", with garbage for what is missing" : "");
 }
 
-}  // namespace phi::sim
+}  // namespace phi::model

@@ -15,7 +15,7 @@
 #include "phi/core/view.h"
 #include "phi/model/members.h"
 
-namespace phi::sim {
+namespace phi::model {
 namespace probe {
 
 // An aggregate's members can be told apart by trying to initialise them. These convert to one that
@@ -83,4 +83,4 @@ void find_flaw(const T& value, std::string& flaw) {
   }
 }
 
-}  // namespace phi::sim
+}  // namespace phi::model

@@ -7,12 +7,12 @@
 #include <vector>
 
 #include "phi/core/process.h"
-#include "phi/model/any_process.h"
 #include "phi/model/clients.h"
 #include "phi/model/clocks.h"
+#include "phi/model/process.h"
 #include "phi/model/setting.h"
 
-namespace phi::sim {
+namespace phi::model {
 
 // Why a property does not hold, in its own words.
 struct Explanation {
@@ -46,7 +46,7 @@ struct BeyondOutputs {};
 // A state of the whole system, as a driver shows it to properties. They see it through World.
 struct GlobalState {
   const Setting* setting = nullptr;
-  std::span<const AnyProcess* const> processes;
+  std::span<const Process* const> processes;
   // Of the processes that have started.
   std::span<const int> inputs;
   // For each process, those that cannot reach it. Empty if no link is cut.
@@ -67,4 +67,4 @@ struct GlobalState {
   Explanation* explanation = nullptr;
 };
 
-}  // namespace phi::sim
+}  // namespace phi::model

@@ -16,7 +16,7 @@
 
 #include "phi/core/fields.h"
 
-namespace phi::sim {
+namespace phi::model {
 
 // Stands for members whose types the compiler does not tell.
 struct UntypedMembers {
@@ -148,4 +148,4 @@ void for_each_unlisted(const T& value, Visit visit) {
   if (kHasAny) members::visit_unlisted(value, visit);
 }
 
-}  // namespace phi::sim
+}  // namespace phi::model

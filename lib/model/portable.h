@@ -16,7 +16,7 @@
 #include "phi/core/view.h"
 #include "phi/model/flaws.h"
 
-namespace phi::sim {
+namespace phi::model {
 namespace portable {
 
 template <class... Types>
@@ -104,4 +104,4 @@ struct Obstacle<Made<T>, Outer...>
 template <class... Types>
 using Unportable = typename portable::Obstacle<portable::List<portable::Made<Types>...>>::type;
 
-}  // namespace phi::sim
+}  // namespace phi::model

@@ -14,12 +14,16 @@
 
 #include "phi/core/node.h"
 #include "phi/history/linearizability.h"
-#include "phi/model/hosted_process.h"
 #include "phi/model/spec.h"
-#include "phi/model/typed_process.h"
+#include "phi/model/try_encode.h"
+#include "phi/model/typed_node.h"
 #include "phi/model/world.h"
 
 namespace phi {
+
+// A function from `const World<N>&` to bool.
+template <class Function, class N>
+concept PredicateOver = std::is_invocable_r_v<bool, Function&, const World<N>&>;
 
 // Describes a protocol to the suite: its nodes, its options and what must be true of it.
 template <class N>
@@ -53,10 +57,7 @@ class Protocol {
   using Predicate = std::function<bool(const World<N>&)>;
 
   // Nodes are made by N(ProcessId, const Setting&) or N(), unless nodes() says otherwise.
-  Protocol(std::string name, std::string summary) {
-    sim::check_name("the protocol name", name);
-    spec_.name = std::move(name);
-    spec_.summary = std::move(summary);
+  Protocol(std::string name, std::string summary) : spec_(std::move(name), std::move(summary)) {
     read_traits();
     if constexpr (std::is_constructible_v<N, ProcessId, const Setting&>) {
       nodes([](ProcessId self, const Setting& setting) { return N(self, setting); });
@@ -68,43 +69,31 @@ class Protocol {
   // `make(ProcessId, const Setting&)` returns a node, the same each time.
   template <std::invocable<ProcessId, const Setting&> Make>
   Protocol& nodes(Make make) {
-    make_node_ = [make](const Setting& setting, ProcessId self) {
-      // Not make_unique, which would need N to be movable.
-      return std::unique_ptr<N>(new N(make(self, setting)));  // NOLINT(modernize-make-unique)
+    spec_.construct = [make](const Setting& setting, ProcessId self) -> void* {
+      return new N(make(self, setting));
     };
     return *this;
   }
 
   Protocol& processes(std::size_t fewest, std::size_t most) {
-    if (fewest < 1 || fewest > most || most > kMaxProcesses) {
-      throw std::invalid_argument("processes(fewest, most) takes a range within 1 to 64");
-    }
-    spec_.fewest_processes = fewest;
-    spec_.most_processes = most;
+    spec_.set_processes(fewest, most);
     return *this;
   }
 
   // The inputs that searches try: 0 and 1, unless this says otherwise.
   Protocol& inputs(int lowest, int highest) {
-    if (lowest > highest || std::int64_t{highest} - lowest > 255) {
-      throw std::invalid_argument("inputs(lowest, highest) takes a range of 1 to 256 values");
-    }
-    spec_.lowest_input = lowest;
-    spec_.highest_input = highest;
+    spec_.set_inputs(lowest, highest);
     return *this;
   }
 
   // An option that takes one of `values`, by default the first.
-  Protocol& option(std::string name, std::string help, std::vector<std::string> values) {
-    if (values.empty()) throw std::invalid_argument("option " + name + " needs a value");
-    std::string default_value = values.front();
-    spec_.add(
-        sim::Option{std::move(name), std::move(help), std::move(default_value), std::move(values)});
+  Protocol& option(std::string_view name, std::string_view help, std::vector<std::string> values) {
+    spec_.add_option(name, help, std::move(values));
     return *this;
   }
-  Protocol& option(std::string name, std::string help, int default_value, int lowest, int highest) {
-    spec_.add(sim::Option{
-        std::move(name), std::move(help), std::to_string(default_value), {}, lowest, highest});
+  Protocol& option(std::string_view name, std::string_view help, int default_value, int lowest,
+                   int highest) {
+    spec_.add_option(name, help, default_value, lowest, highest);
     return *this;
   }
 
@@ -123,54 +112,66 @@ class Protocol {
   // Something that a client may call. `make(number)` returns the node's Operation. Calls are
   // numbered from 1, so a write can use that for a value that no other write has.
   template <std::invocable<int> Make>
-  Protocol& operation(std::string name, Make make) {
+  Protocol& operation(std::string_view name, Make make) {
     static_assert(
         HandlesCalls<N>,
         "a node with clients names Operation and Reply, has on_call(phi::CallId, const "
         "Operation&, Context&), and: using Context = phi::Context<Message, Output, Reply>;");
-    spec_.add(sim::OperationKind{std::move(name),
-                                 std::make_shared<sim::MakeOperation<N>>(std::move(make))});
+    using Operation = typename N::Operation;
+    static constexpr core::ValueType kType = {.destroy = core::destroy_object<Operation>,
+                                              .print = model::print_object<Operation>};
+    spec_.add_operation(name, [make](int call) mutable {
+      const auto converted = [&]() -> Operation { return make(call); };
+      return core::Value(kType, new Operation(converted()));
+    });
     return *this;
   }
   // Gives each node a clock, by which its timers then run. In one step a search lets up to
   // `longest_wait` ticks pass, so name the longest span that the protocol measures with now().
   Protocol& uses_clock(Ticks longest_wait) {
-    if (longest_wait < 1 || longest_wait > 1'000'000) {
-      throw std::invalid_argument("uses_clock(longest_wait) takes 1 to 1,000,000 ticks");
-    }
-    spec_.longest_wait = longest_wait;
+    spec_.set_clock(longest_wait);
     return *this;
   }
 
   // True after every step.
-  Protocol& always(std::string name, std::string statement, Predicate holds) {
-    return add(Kind::kAlways, std::move(name), std::move(statement), std::move(holds));
+  template <PredicateOver<N> Holds>
+  Protocol& always(std::string_view name, std::string_view statement, Holds holds) {
+    add(Kind::kAlways, name, statement, std::move(holds));
+    return *this;
   }
   // True in the last state of a run, wherever it is cut off. For a property of the history that
   // stays broken once it is, this finds what always() finds, and is judged only once a run.
-  Protocol& at_end(std::string name, std::string statement, Predicate holds) {
-    return add(Kind::kAtEnd, std::move(name), std::move(statement), std::move(holds));
+  template <PredicateOver<N> Holds>
+  Protocol& at_end(std::string_view name, std::string_view statement, Holds holds) {
+    add(Kind::kAtEnd, name, statement, std::move(holds));
+    return *this;
   }
   // The same as at_end(), for a property that reads only inputs and outputs, does not depend on the
   // order or the repeats of earlier outputs, and stays broken when more are added.
-  Protocol& by_outputs(std::string name, std::string statement, Predicate holds) {
-    at_end(std::move(name), std::move(statement), std::move(holds));
-    spec_.properties.back().by_outputs = true;
+  template <PredicateOver<N> Holds>
+  Protocol& by_outputs(std::string_view name, std::string_view statement, Holds holds) {
+    add(Kind::kAtEnd, name, statement, std::move(holds)).by_outputs = true;
+    // The monotonic search finds out by itself whether a protocol is symmetric.
+    allow_renaming();
     return *this;
   }
   // Once faults stop: true at rest or, if timers keep the run going, at some quiet moment.
-  Protocol& eventually(std::string name, std::string statement, Predicate holds) {
-    return add(Kind::kEventually, std::move(name), std::move(statement), std::move(holds));
+  template <PredicateOver<N> Holds>
+  Protocol& eventually(std::string_view name, std::string_view statement, Holds holds) {
+    add(Kind::kEventually, name, statement, std::move(holds));
+    return *this;
   }
   // Once faults stop: it becomes true and stays true.
-  Protocol& eventually_always(std::string name, std::string statement, Predicate holds) {
-    eventually(std::move(name), std::move(statement), std::move(holds));
-    spec_.properties.back().lasting = true;
+  template <PredicateOver<N> Holds>
+  Protocol& eventually_always(std::string_view name, std::string_view statement, Holds holds) {
+    add(Kind::kEventually, name, statement, std::move(holds)).lasting = true;
     return *this;
   }
   // True after some step of some run. A search reports it if it never was.
-  Protocol& sometimes(std::string name, std::string statement, Predicate holds) {
-    return add(Kind::kSometimes, std::move(name), std::move(statement), std::move(holds));
+  template <PredicateOver<N> Holds>
+  Protocol& sometimes(std::string_view name, std::string_view statement, Holds holds) {
+    add(Kind::kSometimes, name, statement, std::move(holds));
+    return *this;
   }
 
   // Adds the property `linearizable`: what clients see is what one copy of `first` would tell them,
@@ -190,6 +191,7 @@ class Protocol {
   Protocol& symmetric() {
     static_assert(detail::HasFields<N>, "symmetry needs PHI_FIELDS(...) in the node");
     spec_.traits.symmetric = true;
+    allow_renaming();
     return *this;
   }
   // Declares that no property looks at World::node, which then throws.
@@ -222,9 +224,8 @@ class Protocol {
   }
   // Declares outputs that can break a property of by_outputs() only in the step that makes them.
   Protocol& fleeting_outputs(std::function<bool(const typename N::Output&)> is_fleeting) {
-    spec_.is_fleeting = [is = std::move(is_fleeting)](const sim::AnyProcess& maker,
-                                                      std::size_t index) {
-      return is(sim::TypedProcess<N>::of(maker).effects().outputs[index]);
+    spec_.is_fleeting = [is = std::move(is_fleeting)](core::ValueRef output) {
+      return is(output.as<typename N::Output>());
     };
     return *this;
   }
@@ -237,29 +238,25 @@ class Protocol {
   // Declares which messages a node has no more use for, so that the checker can forget them.
   Protocol& obsolete(
       std::function<Obsolete(const N&, ProcessId, const typename N::Message&)> judge) {
-    spec_.obsolete = [judge = std::move(judge)](const sim::AnyProcess& process, ProcessId from,
-                                                const sim::AnyProcess& writer,
-                                                std::uint32_t number) {
-      using Process = sim::TypedProcess<N>;
-      return judge(Process::of(process).node(), from,
-                   Process::of(writer).effects().messages[number - 1]);
+    spec_.obsolete = [judge = std::move(judge)](const model::Process& process, ProcessId from,
+                                                core::ValueRef message) {
+      return judge(model::node_of<N>(process), from, message.as<typename N::Message>());
     };
     return *this;
   }
   // A numeric option, by default 0. With any other number, the checker cuts a run off where
   // `measure` of a node passes it.
-  Protocol& bound(std::string option, std::string help,
+  Protocol& bound(std::string_view option, std::string_view help,
                   std::function<std::int64_t(const N&)> measure) {
-    const auto of_process = [measure = std::move(measure)](const sim::AnyProcess& process) {
-      return measure(sim::TypedProcess<N>::of(process).node());
-    };
-    spec_.add(sim::NodeBound{std::move(option), of_process}, std::move(help));
+    spec_.add_bound(option, help, [measure = std::move(measure)](const model::Process& process) {
+      return measure(model::node_of<N>(process));
+    });
     return *this;
   }
   // Gives fuzzing a coarse digest of a node: states with equal digests count as the same.
   Protocol& abstract_state(std::function<std::uint64_t(const N&)> digest) {
-    spec_.abstract_state = [digest = std::move(digest)](const sim::AnyProcess& process) {
-      return digest(sim::TypedProcess<N>::of(process).node());
+    spec_.abstract_state = [digest = std::move(digest)](const model::Process& process) {
+      return digest(model::node_of<N>(process));
     };
     return *this;
   }
@@ -268,52 +265,64 @@ class Protocol {
   // "--option batch=8". Throws std::invalid_argument for bad ones.
   std::shared_ptr<N> node(ProcessId self, std::size_t processes,
                           std::string_view flags = {}) const {
-    // The node may keep a reference to its setting.
-    struct Whole {
-      sim::Spec spec;
-      Setting setting = {};
-      std::unique_ptr<N> node = {};
-    };
-    const auto whole = std::make_shared<Whole>(Whole{spec()});
-    whole->setting = sim::resolve_for_member(whole->spec, self, processes, flags);
-    whole->node = make_node_(whole->setting, self);
-    return {whole, whole->node.get()};
+    spec_.check_complete();
+    return std::static_pointer_cast<N>(
+        model::construct_member(spec_, self, processes, flags, core::destroy_object<N>));
   }
 
-  sim::Spec spec() const {
-    if (!make_node_) {
-      throw std::invalid_argument(spec_.name +
-                                  ": give the node a constructor (ProcessId, const Setting&), or "
-                                  "call nodes()");
-    }
-    if (HandlesCalls<N> && spec_.operations.empty()) {
-      throw std::invalid_argument(spec_.name + ": say with operation() what clients may call");
-    }
-    sim::Spec spec = spec_;
-    spec.make_process = [make = make_node_](const Setting& setting, ProcessId self) {
-      auto process = std::make_unique<sim::TypedProcess<N>>(make, setting, self);
-      if constexpr (HandlesSyncs<N>) process->disk()->follow(setting);
-      return process;
+  // The protocol as the suite takes it. Only this compiles what it needs of the node's type.
+  model::Spec spec() const {
+    using Typed = model::TypedNode<N>;
+    spec_.check_complete();
+    model::Spec spec = spec_;
+    spec.make_node = [](const Setting& setting, ProcessId name) {
+      return std::unique_ptr<model::TestedNode>(new Typed(setting, name));
     };
-    spec.make_hosted = [make = make_node_](const Setting& setting, ProcessId self) {
-      return sim::make_hosted<N>(make(setting, self), setting, self);
-    };
+    if constexpr (OrdersItsMessages<N>) {
+      spec.handling = [](const model::Process& process, ProcessId from, core::ValueRef message) {
+        return model::node_of<N>(process).handling(from, message.as<typename N::Message>());
+      };
+    }
+    if constexpr (Restarts<N>) {
+      spec.try_encode_durable = [](const void* durable, std::string& out) {
+        return model::try_encode(*static_cast<const DurableOf<N>*>(durable), out);
+      };
+    }
+    if constexpr (!model::kIsWorker) {
+      spec.find_flaw = Typed::find_flaw;
+      spec.find_unlisted = Typed::find_unlisted;
+      if constexpr (Restarts<N>) note_unportable<DurableOf<N>>(spec);
+      note_unportable<typename N::Message>(spec);
+    }
     return spec;
   }
 
  private:
-  using Kind = sim::Property::Kind;
+  using Kind = model::Property::Kind;
 
-  Protocol& add(Kind kind, std::string name, std::string statement, Predicate holds) {
-    spec_.add(sim::Property{std::move(name), std::move(statement), kind,
-                            [holds = std::move(holds)](const sim::GlobalState& global_state) {
-                              return holds(World<N>(global_state));
-                            }});
-    return *this;
+  template <class Holds>
+  model::Property& add(Kind kind, std::string_view name, std::string_view statement, Holds holds) {
+    return spec_.add_property(
+        name, statement, kind,
+        [holds = std::move(holds)](const model::GlobalState& state) mutable -> bool {
+          return std::invoke(holds, static_cast<const World<N>&>(World<N>(state)));
+        });
+  }
+
+  void allow_renaming() {
+    if constexpr (detail::HasFields<N> && !model::kIsWorker) {
+      spec_.rename = model::TypedNode<N>::rename;
+    }
+  }
+
+  template <class T>
+  static void note_unportable(model::Spec& spec) {
+    using Obstacle = model::Unportable<T>;
+    if constexpr (!std::is_void_v<Obstacle>) spec.unportable_type = detail::type_name<Obstacle>();
   }
 
   void read_traits() {
-    sim::Traits& traits = spec_.traits;
+    model::Traits& traits = spec_.traits;
     if constexpr (StartsWithInput<N>) {
       static_assert(
           std::is_constructible_v<typename N::Input, int> || std::is_enum_v<typename N::Input>,
@@ -330,13 +339,14 @@ class Protocol {
     traits.orders_its_messages = OrdersItsMessages<N>;
     traits.copyable = std::is_copy_constructible_v<N>;
     traits.state_has_fields = detail::HasFields<N>;
-    for (std::size_t timer = 0; timer < kMaxTimers; ++timer) {
-      spec_.timer_names.push_back(detail::enum_name(static_cast<TimerOf<N>>(timer)));
+    if constexpr (std::is_enum_v<TimerOf<N>>) {
+      for (std::size_t timer = 0; timer < kMaxTimers; ++timer) {
+        spec_.timer_names[timer] = detail::enum_name(static_cast<TimerOf<N>>(timer));
+      }
     }
   }
 
-  sim::Spec spec_;
-  typename sim::TypedProcess<N>::Factory make_node_;
+  model::Spec spec_;
 };
 
 }  // namespace phi

@@ -1,7 +1,5 @@
 #include "phi/model/registry.h"
 
-#include <fmt/format.h>
-
 #include <map>
 #include <mutex>
 #include <string>
@@ -9,7 +7,7 @@
 
 #include "phi/base/words.h"
 
-namespace phi::sim {
+namespace phi::model {
 namespace {
 
 struct Registry {
@@ -44,7 +42,7 @@ std::vector<const Spec*> registered_protocols() {
     Spec spec = unmade.back()();
     const std::string name = spec.name;
     if (!specs.emplace(name, std::move(spec)).second) {
-      throw std::invalid_argument(fmt::format("two protocols are named '{}'", name));
+      throw std::invalid_argument(base::concat("two protocols are named '", name, "'"));
     }
   }
   std::vector<const Spec*> all;
@@ -61,8 +59,8 @@ const Spec& find_protocol(std::string_view name) {
     if (spec->name == wanted) return *spec;
     known.push_back(spec->name);
   }
-  throw SettingError("protocol", fmt::format("unknown protocol {}: there are {}", base::quote(name),
-                                             base::join(known)));
+  throw SettingError("protocol", base::concat("unknown protocol ", base::quote(name),
+                                              ": there are ", base::join(known)));
 }
 
-}  // namespace phi::sim
+}  // namespace phi::model

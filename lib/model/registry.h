@@ -13,9 +13,9 @@
 #define PHI_REGISTER_AT(counter, ...) PHI_REGISTER_AS(counter, __VA_ARGS__)
 #define PHI_REGISTER_AS(counter, ...)                          \
   [[maybe_unused]] static const bool kPhiRegistered##counter = \
-      ::phi::sim::register_protocol([] { return __VA_ARGS__().spec(); })
+      ::phi::model::register_protocol([] { return __VA_ARGS__().spec(); })
 
-namespace phi::sim {
+namespace phi::model {
 
 // `make` is called when the protocols are first asked for, so that its errors can be caught.
 bool register_protocol(std::function<Spec()> make);
@@ -38,4 +38,4 @@ class OnlyProtocol {
   const Spec* before_;
 };
 
-}  // namespace phi::sim
+}  // namespace phi::model

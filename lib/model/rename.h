@@ -32,7 +32,7 @@ class OpaqueInput {
   int value_ = 0;
 };
 
-namespace sim {
+namespace model {
 
 // A permutation of the processes.
 struct Renaming {
@@ -56,7 +56,7 @@ struct Renaming {
 // Renames every ProcessId, ProcessSet, PerProcess, View and OpaqueInput in `value`.
 template <class T>
 void rename(T& value, const Renaming& renaming) {
-  const auto each = [&](auto& part) { sim::rename(part, renaming); };
+  const auto each = [&](auto& part) { model::rename(part, renaming); };
   if constexpr (std::is_same_v<T, ProcessId> || std::is_same_v<T, ProcessSet> ||
                 std::is_same_v<T, OpaqueInput>) {
     value = renaming(value);
@@ -94,5 +94,5 @@ void rename(T& value, const Renaming& renaming) {
   }
 }
 
-}  // namespace sim
+}  // namespace model
 }  // namespace phi

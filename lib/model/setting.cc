@@ -1,11 +1,10 @@
 #include "phi/model/setting.h"
 
-#include <fmt/format.h>
-
 #include <algorithm>
 #include <array>
 #include <vector>
 
+#include "phi/base/arguments.h"
 #include "phi/base/words.h"
 #include "phi/model/registry.h"
 #include "phi/model/spec.h"
@@ -15,14 +14,14 @@ namespace phi {
 const std::string& Setting::option(std::string_view name) const {
   const auto found = options.find(name);
   if (found == options.end()) {
-    throw std::out_of_range(fmt::format("the protocol declares no option '{}'", name));
+    throw std::out_of_range(base::concat("the protocol declares no option '", name, "'"));
   }
   return found->second;
 }
 
 int Setting::number(std::string_view name) const { return std::stoi(option(name)); }
 
-namespace sim {
+namespace model {
 namespace {
 
 constexpr std::uint32_t kMaxBudget = 1'000'000;
@@ -84,8 +83,8 @@ std::uint32_t read_budget(const BudgetOption& option, const std::string& value) 
   if (!number || *number < option.lowest || *number > highest) {
     throw SettingError(
         std::string(option.name),
-        fmt::format("option {} is a number from {} to {}{}, not {}", option.name, option.lowest,
-                    highest, option.highest ? "" : " or 'unlimited'", base::quote(value)));
+        base::concat("option ", option.name, " is a number from ", option.lowest, " to ", highest,
+                     option.highest ? "" : " or 'unlimited'", ", not ", base::quote(value)));
   }
   return *number;
 }
@@ -97,12 +96,13 @@ std::string read_option(const Option& option, const std::string& value) {
       return std::to_string(*number);
     }
     throw SettingError(option.name,
-                       fmt::format("option {} is a number from {} to {}, not {}", option.name,
-                                   option.lowest, option.highest, base::quote(value)));
+                       base::concat("option ", option.name, " is a number from ", option.lowest,
+                                    " to ", option.highest, ", not ", base::quote(value)));
   }
   if (std::ranges::find(option.values, value) != option.values.end()) return value;
-  throw SettingError(option.name, fmt::format("option {} is one of {}, not {}", option.name,
-                                              base::join(option.values), base::quote(value)));
+  throw SettingError(option.name,
+                     base::concat("option ", option.name, " is one of ", base::join(option.values),
+                                  ", not ", base::quote(value)));
 }
 
 void apply_option(const std::string& name, const std::string& value, Setting& setting) {
@@ -128,8 +128,8 @@ void apply_option(const std::string& name, const std::string& value, Setting& se
     return;
   }
   if (setting.spec->traits.has_disk) known.emplace_back(kFileSystemOption);
-  throw SettingError(name, fmt::format("unknown option {}: {} has {}", base::quote(name),
-                                       setting.spec->name, base::join(known)));
+  throw SettingError(name, base::concat("unknown option ", base::quote(name), ": ",
+                                        setting.spec->name, " has ", base::join(known)));
 }
 
 void apply_request(const SettingRequest& request, Setting& setting) {
@@ -145,16 +145,17 @@ void check_processes(const Setting& setting) {
   if (setting.processes < spec.fewest_processes || setting.processes > spec.most_processes) {
     std::string sizes = std::to_string(spec.fewest_processes);
     if (spec.most_processes > spec.fewest_processes)
-      sizes += fmt::format(" to {}", spec.most_processes);
-    throw SettingError("processes", fmt::format("{} takes {} processes, not {}", spec.name, sizes,
-                                                setting.processes));
+      sizes += base::concat(" to ", spec.most_processes);
+    throw SettingError("processes", base::concat(spec.name, " takes ", sizes, " processes, not ",
+                                                 setting.processes));
   }
 }
 
 void check_spares(const Setting& setting) {
   if (setting.budgets.spares < setting.processes) return;
-  throw SettingError("spares", fmt::format("{} spares leave no member among the {} processes",
-                                           setting.budgets.spares, setting.processes));
+  throw SettingError("spares",
+                     base::concat(setting.budgets.spares, " spares leave no member among the ",
+                                  setting.processes, " processes"));
 }
 
 void check(const Setting& setting) {
@@ -171,7 +172,7 @@ void check(const Setting& setting) {
     if (budget == Budgets{}.*option.member) continue;
     if (!lacking.empty()) {
       throw SettingError(std::string(option.name),
-                         fmt::format("{} has no {}: no {}", spec.name, lacking, option.name));
+                         base::concat(spec.name, " has no ", lacking, ": no ", option.name));
     }
     // The protocol's own defaults have not been through this yet.
     if (option.needs != Needs::kNothing) read_budget(option, budget_text(budget));
@@ -190,8 +191,8 @@ void check(const Setting& setting) {
     throw SettingError("faults", error.what());
   }
   if (setting.faults > setting.processes) {
-    throw SettingError("faults", fmt::format("{} faults are more than the {} processes",
-                                             setting.faults, setting.processes));
+    throw SettingError("faults", base::concat(setting.faults, " faults are more than the ",
+                                              setting.processes, " processes"));
   }
 }
 
@@ -207,14 +208,14 @@ void allow_real_faults(const Spec& spec, Budgets& budgets) {
 Setting with_defaults(const Spec& spec, const SettingRequest& request) {
   Setting setting;
   setting.spec = &spec;
-  setting.trace_format = request.trace_format;
+  setting.rules = request.rules;
   setting.processes = std::clamp(setting.processes, spec.fewest_processes, spec.most_processes);
   for (const Option& option : spec.options) setting.options[option.name] = option.default_value;
   if (spec.traits.takes_calls) {
     setting.budgets.calls = 4;
     setting.budgets.retries = 1;
   }
-  if (has_real_faults(setting)) allow_real_faults(spec, setting.budgets);
+  if (setting.rules.faults_by_default) allow_real_faults(spec, setting.budgets);
   // Before the hook, which may look at what was asked for; the caller lets the request win after.
   apply_request(request, setting);
   check_processes(setting);
@@ -240,8 +241,7 @@ Setting resolve(const SettingRequest& request) {
 }
 
 SettingRequest to_request(const Setting& setting) {
-  SettingRequest request{
-      setting.spec->name, setting.processes, setting.faults, {}, setting.trace_format};
+  SettingRequest request{setting.spec->name, setting.processes, setting.faults, {}, setting.rules};
   request.options.insert(setting.options.begin(), setting.options.end());
   // Campaigns name their settings by these words, which a new bound must not change.
   for (const NodeBound& bound : setting.spec->bounds) {
@@ -261,12 +261,26 @@ SettingRequest to_request(const Setting& setting) {
 }
 
 std::string to_flags(const Setting& setting) {
-  std::string flags = fmt::format("{} --processes {} --faults {}", setting.spec->name,
-                                  setting.processes, setting.faults);
+  std::string flags = base::concat(setting.spec->name, " --processes ", setting.processes,
+                                   " --faults ", setting.faults);
   for (const auto& [name, value] : to_request(setting).options) {
-    flags += fmt::format(" --option {}={}", name, value);
+    flags += base::concat(" --option ", name, "=", value);
   }
   return flags;
+}
+
+void declare_setting(base::Arguments& arguments, SettingRequest& request) {
+  arguments.add("--processes", request.processes, "How many processes there are");
+  arguments.add("--faults", request.faults,
+                "How many may be crashed at once (default: the protocol's, most often a minority)");
+  arguments.add("--option", "KEY=VALUE", "An option or a budget that `list` names; may be repeated",
+                base::Arguments::kOptional, true, [&](const std::string& text) {
+                  const std::size_t equals = text.find('=');
+                  if (equals == std::string::npos) {
+                    throw std::invalid_argument("expected KEY=VALUE, not " + base::quote(text));
+                  }
+                  request.options[base::lower(text.substr(0, equals))] = text.substr(equals + 1);
+                });
 }
 
 namespace {
@@ -275,22 +289,12 @@ SettingRequest parse_request(std::string_view flags) {
   const std::vector<std::string_view> words = base::split(flags, " \t\r\n");
   if (words.empty()) throw SettingError("protocol", "a setting starts with a protocol");
   SettingRequest request{std::string(words[0]), {}, {}, {}};
-  for (std::size_t i = 1; i < words.size(); i += 2) {
-    const std::string_view value = i + 1 < words.size() ? words[i + 1] : "";
-    const auto number = base::parse_number<std::size_t>(value);
-    const std::size_t equals = value.find('=');
-    if (words[i] == "--processes" && number) {
-      request.processes = number;
-    } else if (words[i] == "--faults" && number) {
-      request.faults = number;
-    } else if (words[i] == "--option" && equals != std::string_view::npos) {
-      request.options[std::string(value.substr(0, equals))] = value.substr(equals + 1);
-    } else {
-      throw SettingError("protocol",
-                         fmt::format("expected --processes N, --faults F or --option KEY=VALUE, "
-                                     "not {}",
-                                     base::quote(fmt::format("{} {}", words[i], value))));
-    }
+  base::FlagParser parser;
+  declare_setting(parser, request);
+  try {
+    parser.parse(flags.substr(flags.find(words[0]) + words[0].size()));
+  } catch (const std::invalid_argument& error) {
+    throw SettingError("protocol", error.what());
   }
   return request;
 }
@@ -301,13 +305,13 @@ Setting parse_setting(std::string_view flags) { return resolve(parse_request(fla
 
 Setting resolve_for_member(const Spec& spec, ProcessId self, std::size_t processes,
                            std::string_view flags) {
-  SettingRequest request = parse_request(fmt::format("{} {}", spec.name, flags));
+  SettingRequest request = parse_request(base::concat(spec.name, " ", flags));
   if (request.processes.value_or(processes) != processes) {
-    throw SettingError("processes", fmt::format("the flags say {} processes, but the group has {}",
-                                                *request.processes, processes));
+    throw SettingError("processes", base::concat("the flags say ", *request.processes,
+                                                 " processes, but the group has ", processes));
   }
   if (self >= processes) {
-    throw SettingError("processes", fmt::format("p{} is not among {}", self + 1, processes));
+    throw SettingError("processes", base::concat("p", self + 1, " is not among ", processes));
   }
   request.processes = processes;
   return resolve(spec, request);
@@ -315,13 +319,12 @@ Setting resolve_for_member(const Spec& spec, ProcessId self, std::size_t process
 
 std::string label(const Setting& setting) {
   std::string text =
-      fmt::format("{} n={} f={}", setting.spec->name, setting.processes, setting.faults);
+      base::concat(setting.spec->name, " n=", setting.processes, " f=", setting.faults);
   // Each option is named only if those before it do not imply it.
-  SettingRequest named{
-      setting.spec->name, setting.processes, setting.faults, {}, setting.trace_format};
+  SettingRequest named{setting.spec->name, setting.processes, setting.faults, {}, setting.rules};
   const auto name = [&](std::string_view option, const std::string& value) {
     named.options.emplace(option, value);
-    text += fmt::format(" {}={}", option, value);
+    text += base::concat(" ", option, "=", value);
   };
   Setting implied = with_defaults(*setting.spec, named);
   for (const Option& option : setting.spec->options) {
@@ -339,5 +342,5 @@ std::string label(const Setting& setting) {
   return text;
 }
 
-}  // namespace sim
+}  // namespace model
 }  // namespace phi

@@ -12,12 +12,15 @@
 #include <string_view>
 
 #include "phi/core/process.h"
+#include "phi/model/rules.h"
 
 namespace phi {
-namespace sim {
+namespace base {
+class Arguments;
+}
+namespace model {
 struct Spec;
-inline constexpr int kTraceFormat = 3;
-}  // namespace sim
+}  // namespace model
 
 inline constexpr std::uint32_t kUnlimited = std::numeric_limits<std::uint32_t>::max();
 
@@ -77,7 +80,7 @@ enum class FileSystem : std::uint8_t {
 struct Setting {
   static constexpr std::size_t kMinority = std::numeric_limits<std::size_t>::max();
 
-  const sim::Spec* spec = nullptr;
+  const model::Spec* spec = nullptr;
   std::size_t processes = 3;
   // How many processes may be crashed at once. kMinority stands for a minority of members().
   std::size_t faults = kMinority;
@@ -89,8 +92,8 @@ struct Setting {
   // Timers fire only when nothing is in flight, and by their delays, from the first step on.
   bool synchronous = false;
   FileSystem file_system = FileSystem::kPosix;
-  // The format of trace whose rules the run follows. Only a trace that was read has an older one.
-  int trace_format = sim::kTraceFormat;
+  // Only a trace that was read has older ones.
+  model::Rules rules;
 
   // All but the spares.
   ProcessSet members() const { return ProcessSet::all(processes - budgets.spares); }
@@ -99,7 +102,7 @@ struct Setting {
   int number(std::string_view name) const;
 };
 
-namespace sim {
+namespace model {
 
 // A setting as a user names it. What is left out takes the protocol's default.
 struct SettingRequest {
@@ -107,13 +110,8 @@ struct SettingRequest {
   std::optional<std::size_t> processes;
   std::optional<std::size_t> faults;
   std::map<std::string, std::string> options;
-  // A trace of an older format has that format's defaults.
-  int trace_format = kTraceFormat;
+  Rules rules = {};
 };
-
-// Whether the run follows the rules that came with format 3 of traces, in which the world is as
-// harsh as a real machine. docs/formats.md lists what the older ones lack.
-inline bool has_real_faults(const Setting& setting) { return setting.trace_format >= 3; }
 
 class SettingError : public std::invalid_argument {
  public:
@@ -125,6 +123,9 @@ class SettingError : public std::invalid_argument {
  private:
   std::string part_;
 };
+
+// Declares --processes, --faults and --option.
+void declare_setting(base::Arguments& arguments, SettingRequest& request);
 
 // Fills in the defaults. Throws SettingError.
 Setting resolve(const Spec& spec, const SettingRequest& request);
@@ -145,5 +146,5 @@ Setting resolve_for_member(const Spec& spec, ProcessId self, std::size_t process
 // "phi n=3 f=1 decide=equal": for people, with only the options that are not the defaults.
 std::string label(const Setting& setting);
 
-}  // namespace sim
+}  // namespace model
 }  // namespace phi

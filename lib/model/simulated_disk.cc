@@ -1,20 +1,18 @@
 #include "phi/model/simulated_disk.h"
 
-#include <fmt/format.h>
-
 #include <algorithm>
 #include <stdexcept>
 #include <utility>
 
 #include "phi/base/words.h"
 
-namespace phi::sim {
+namespace phi::model {
 namespace {
 
 void check_size(std::size_t offset, std::size_t bytes) {
   constexpr std::size_t kMax = SimulatedDisk::kMaxFileBytes;
   if (offset > kMax || bytes > kMax - offset) {
-    throw std::length_error(fmt::format("a simulated file holds {} MiB at most", kMax >> 20));
+    throw std::length_error(base::concat("a simulated file holds ", kMax >> 20, " MiB at most"));
   }
 }
 
@@ -71,8 +69,8 @@ void SimulatedDisk::sync_directory(int token) {
 }
 
 void SimulatedDisk::follow(const Setting& setting) {
-  forgets_failed_changes_ = !has_real_faults(setting);
-  is_ordered_ = setting.file_system == FileSystem::kOrdered || !has_real_faults(setting);
+  forgets_failed_changes_ = !setting.rules.posix_disk;
+  is_ordered_ = setting.file_system == FileSystem::kOrdered || !setting.rules.posix_disk;
 }
 
 void SimulatedDisk::reset() {
@@ -228,7 +226,7 @@ std::string SimulatedDisk::sync_text(std::size_t index) const { return syncs_[in
 
 std::string SimulatedDisk::byte_text(std::size_t index) const {
   const auto [file, offset] = locate(index);
-  return fmt::format("byte {} of {}", offset, file->first);
+  return base::concat("byte ", offset, " of ", file->first);
 }
 
-}  // namespace phi::sim
+}  // namespace phi::model

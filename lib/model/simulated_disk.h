@@ -20,7 +20,7 @@
 #include "phi/model/setting.h"
 #include "phi/model/writeback.h"
 
-namespace phi::sim {
+namespace phi::model {
 
 class SimulatedDisk final : public Disk {
  public:
@@ -158,7 +158,7 @@ class SimulatedDisk final : public Disk {
   static std::string arrival_text(const Change& change, const Arrival& arrival);
 
   bool is_ordered_ = false;
-  // In traces before format 3, what a failed sync covered is gone for good.
+  // Without Rules::posix_disk, what a failed sync covered is gone for good.
   bool forgets_failed_changes_ = false;
 
   std::vector<Contents> contents_;
@@ -170,4 +170,4 @@ class SimulatedDisk final : public Disk {
   std::vector<std::uint32_t> details_;
 };
 
-}  // namespace phi::sim
+}  // namespace phi::model

@@ -11,8 +11,8 @@
 #include <string_view>
 #include <vector>
 
-#include "phi/model/any_process.h"
 #include "phi/model/global_state.h"
+#include "phi/model/process.h"
 #include "phi/model/setting.h"
 
 namespace phi {
@@ -27,9 +27,11 @@ enum class Obsolete : std::uint8_t {
 
 }  // namespace phi
 
-namespace phi::sim {
+namespace phi::check {
+class Space;
+}
 
-class HostedProcess;
+namespace phi::model {
 
 // A bit for each property of a protocol, by its index.
 using PropertyMask = std::uint64_t;
@@ -76,16 +78,17 @@ struct Option {
 // A numeric option that limits some measure of a node in exhaustive searches. 0 is no limit.
 struct NodeBound {
   std::string option;
-  std::function<std::int64_t(const AnyProcess&)> measure;
+  std::function<std::int64_t(const Process&)> measure;
 };
 
 // One of the things that a client may call.
 struct OperationKind {
   std::string name;
-  // A MakeOperation of the protocol's node.
-  std::shared_ptr<const void> make;
+  // Makes the operation of the call with that number.
+  std::function<core::Value(int)> make;
 };
 
+// What a protocol can do, and what it declares. It is data, so that it can be set at run time.
 struct Traits {
   // Read off the node's type.
   bool takes_input = false;
@@ -112,6 +115,15 @@ struct Traits {
 };
 
 struct Spec {
+  // These are out of line, or each protocol would compile them again.
+  Spec();
+  Spec(std::string name, std::string summary);
+  Spec(const Spec&);
+  Spec(Spec&&) noexcept;
+  Spec& operator=(const Spec&);
+  Spec& operator=(Spec&&) noexcept;
+  ~Spec();
+
   std::string name;
   std::string summary;
   std::size_t fewest_processes = 1;
@@ -129,31 +141,53 @@ struct Spec {
   std::vector<std::string> timer_names;
   std::function<void(Setting&)> defaults;
   std::function<void(const Setting&)> validate;
-  std::function<std::unique_ptr<AnyProcess>(const Setting&, ProcessId)> make_process;
-  // The same node, for a real process. Throws std::invalid_argument if it cannot run there.
-  std::function<std::unique_ptr<HostedProcess>(const Setting&, ProcessId)> make_hosted;
-  // A coarse digest of one process, to guide fuzzing. Empty if the protocol declares none.
-  std::function<std::uint64_t(const AnyProcess&)> abstract_state;
-  std::vector<NodeBound> bounds;
-  // Of a node, and of a message or an output by its maker and its number or index. Either may be
-  // empty.
-  std::function<Obsolete(const AnyProcess&, ProcessId, const AnyProcess&, std::uint32_t)> obsolete;
-  std::function<bool(const AnyProcess&, std::size_t)> is_fleeting;
 
-  // For a protocol whose messages do not know what their bytes mean: better words for one. A trace
-  // may still hold the message's own text.
-  std::function<std::string(const AnyProcess&, std::uint32_t)> reword;
+  // How the node is made. `construct` is for a TypedNode, and makes its class with `new`.
+  std::unique_ptr<TestedNode> (*make_node)(const Setting&, ProcessId) = nullptr;
+  std::function<void*(const Setting&, ProcessId)> construct;
+  // The first type among its messages and its durable state that cannot be read from bytes, if any.
+  std::string_view unportable_type;
+  // Only of a TransitionSystem: its states, as the checker searches them.
+  std::function<std::shared_ptr<check::Space>(const Setting&)> make_space;
+
+  // What only the node's type can tell. Each is null where the protocol has no use for it.
+  Handling (*handling)(const Process&, ProcessId from, core::ValueRef message) = nullptr;
+  // Appends bytes that are equal only for equal durable states. False if there are none.
+  bool (*try_encode_durable)(const void* durable, std::string& out) = nullptr;
+  // Makes a node, with its effects, the one that it is renamed to.
+  void (*rename)(TestedNode&, const Renaming&) = nullptr;
+  // Sets a sentence if the encoding of the node, or of an effect after a place, leaves a part out.
+  void (*find_flaw)(const Process&, EffectList::Place, std::string&) = nullptr;
+  // Appends the members of the node that its PHI_FIELDS leave out: see unlisted.h.
+  void (*find_unlisted)(const Process&, std::string&) = nullptr;
+
+  // What the protocol has declared. Each may be empty.
+  std::function<std::uint64_t(const Process&)> abstract_state;
+  std::vector<NodeBound> bounds;
+  std::function<Obsolete(const Process&, ProcessId from, core::ValueRef message)> obsolete;
+  std::function<bool(core::ValueRef output)> is_fleeting;
+  // For messages that do not know what their bytes mean: better words for one, given its own text.
+  // A trace may still hold that text.
+  std::function<std::string(core::ValueRef message, std::string text)> reword;
 
   // A message as stories and new traces tell it.
-  std::string message_text(const AnyProcess& writer, std::uint32_t number) const {
-    return reword ? reword(writer, number) : writer.message_text(number);
-  }
+  std::string message_text(const Process& writer, std::uint32_t number) const;
 
-  // These throw std::invalid_argument for a name that is taken, or that a trace could not hold.
-  void add(Property property);
-  void add(Option option);
-  void add(OperationKind operation);
-  void add(NodeBound bound, std::string help);
+  // These are Protocol's calls of the same names, without its types. They throw
+  // std::invalid_argument for a bad range, a name that is taken, or one that no trace could hold.
+  void set_processes(std::size_t fewest, std::size_t most);
+  void set_inputs(int lowest, int highest);
+  void set_clock(Ticks wait);
+  void add_option(std::string_view option, std::string_view help, std::vector<std::string> values);
+  void add_option(std::string_view option, std::string_view help, int preset, int lowest,
+                  int highest);
+  Property& add_property(std::string_view property, std::string_view statement, Property::Kind kind,
+                         std::function<bool(const GlobalState&)> holds);
+  void add_operation(std::string_view operation, std::function<core::Value(int)> make);
+  void add_bound(std::string_view option, std::string_view help,
+                 std::function<std::int64_t(const Process&)> measure);
+  // Throws unless the description is whole.
+  void check_complete() const;
 
   bool uses_clock() const { return longest_wait > 0; }
 
@@ -173,9 +207,9 @@ struct Spec {
   std::string_view property_name(std::size_t index) const;
 };
 
-// Whether a crash within a step must keep the node as it was at that moment. If not, the handler's
-// stores all come before its sends, or nothing can ever look at the node again.
-bool crash_keeps_moment(const Setting& setting);
+// Whether a crash within a handler also undoes what the rest of the handler did to the node. It
+// need not if the host stores before it sends, or if nothing can ever look at the node again.
+bool crash_rolls_back_node(const Setting& setting);
 
 // Whether a crash can lose messages that are in flight from or to its process, and outputs that
 // the process had made.
@@ -185,9 +219,11 @@ bool crash_loses_outputs(const Setting& setting);
 // Whether the setting gives a number to any of Spec::bounds.
 bool has_node_bound(const Setting& setting);
 // A bit for each of them that the process is beyond.
-std::uint32_t bounds_exceeded(const Setting& setting, const AnyProcess& process);
+std::uint32_t bounds_exceeded(const Setting& setting, const Process& process);
 
-// Throws std::invalid_argument unless `name` is lower-case letters, digits and hyphens.
-void check_name(std::string_view what, std::string_view name);
+// A node for one real member of a group, with the setting that it may refer to. `flags` are those
+// that follow the protocol's name.
+std::shared_ptr<void> construct_member(const Spec& spec, ProcessId self, std::size_t processes,
+                                       std::string_view flags, void (*destroy)(const void*));
 
-}  // namespace phi::sim
+}  // namespace phi::model

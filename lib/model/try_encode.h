@@ -11,7 +11,7 @@
 #include "phi/core/process.h"
 #include "phi/model/flaws.h"
 
-namespace phi::sim {
+namespace phi::model {
 
 // False if a part of the value has no encoding. Otherwise, values that append the same are equal.
 template <class T>
@@ -44,4 +44,4 @@ bool try_encode(const T& value, std::string& out) {
   return whole;
 }
 
-}  // namespace phi::sim
+}  // namespace phi::model

@@ -19,9 +19,9 @@
 #include "phi/core/view.h"
 #include "phi/model/members.h"
 
-namespace phi::sim {
+namespace phi::model {
 
-// AnyProcess::unlisted_bytes() is a row of these, each followed by the bytes of its value.
+// What find_unlisted() appends for a member: one of these, and then the bytes of its value.
 struct UnlistedMember {
   // NOLINTNEXTLINE(performance-enum-size): rows are compared as bytes, so there must be no padding
   enum class Kind : std::size_t {
@@ -137,4 +137,4 @@ void for_each_row(std::string_view rows, Visit visit) {
   }
 }
 
-}  // namespace phi::sim
+}  // namespace phi::model

@@ -18,7 +18,7 @@
 #include "phi/history/linearizability.h"
 #include "phi/model/global_state.h"
 #include "phi/model/spec.h"
-#include "phi/model/typed_process.h"
+#include "phi/model/typed_node.h"
 
 namespace phi {
 
@@ -54,17 +54,17 @@ class World {
   using Message = typename N::Message;
   using Output = typename N::Output;
 
-  explicit World(const sim::GlobalState& global_state) : global_state_(global_state) {}
+  explicit World(const model::GlobalState& global_state) : global_state_(global_state) {}
 
   const Setting& setting() const { return *global_state_.setting; }
   std::size_t processes() const { return setting().processes; }
   std::size_t faults() const { return setting().faults; }
 
   ProcessSet all() const { return ProcessSet::all(processes()); }
-  ProcessSet started() const { return global_state_.started; }
-  ProcessSet crashed() const { return beyond_outputs().crashed; }
+  ProcessSet started() const { return global_state_.started & all(); }
+  ProcessSet crashed() const { return beyond_outputs().crashed & all(); }
   // The spares that have not joined. They count as neither crashed nor uncrashed.
-  ProcessSet dormant() const { return global_state_.dormant; }
+  ProcessSet dormant() const { return global_state_.dormant & all(); }
   ProcessSet uncrashed() const { return all() - crashed() - dormant(); }
   // False while the link is cut.
   bool reaches(ProcessId from, ProcessId to) const {
@@ -75,13 +75,14 @@ class World {
 
   // Nothing, until the process has started.
   std::optional<int> input(ProcessId p) const {
-    return started().contains(p) ? std::optional(global_state_.inputs[p]) : std::nullopt;
+    return global_state_.started.contains(p) ? std::optional(global_state_.inputs[p])
+                                             : std::nullopt;
   }
   const std::vector<Message>& messages(ProcessId p) const {
     beyond_outputs();
-    return typed(p).effects().messages;
+    return effects(p).messages;
   }
-  const std::vector<Output>& outputs(ProcessId p) const { return typed(p).effects().outputs; }
+  const std::vector<Output>& outputs(ProcessId p) const { return effects(p).outputs; }
   // The last output, or null.
   const Output* decision(ProcessId p) const {
     if (outputs(p).empty()) return nullptr;
@@ -97,14 +98,14 @@ class World {
   // Of a crashed process, the state at the moment of its crash.
   const N& node(ProcessId p) const {
     look_at("a node");
-    return typed(p).node();
+    return model::node_of<N>(process(p));
   }
   // As the process itself would read it.
   const Disk& disk(ProcessId p) const {
     static_assert(HandlesSyncs<N>,
                   "for a disk, a node needs on_sync(int token, bool ok, Context&)");
     look_at("a disk");
-    return *typed(p).disk();
+    return *process(p).effects().disk;
   }
 
   struct Envelope {
@@ -118,7 +119,7 @@ class World {
     look_at("the messages in flight");
     ProcessSet running = uncrashed();
     for (const ProcessId p : all()) {
-      if (typed(p).effects().halted) running.erase(p);
+      if (effects(p).halted) running.erase(p);
     }
     std::vector<Envelope> found;
     for (const ProcessId from : all()) {
@@ -137,12 +138,16 @@ class World {
     static_assert(HandlesCalls<N>, "only a node with on_call has a history");
     std::vector<Call<typename N::Operation, typename N::Reply>> found;
     int number = 0;
-    for (const sim::Clients::Call& call : global_state_.clients->calls()) {
+    for (const model::Clients::Call& call : global_state_.clients->calls()) {
       if (++number; call.refused()) continue;
-      found.push_back({call.client, sim::operation_of<N>(*setting().spec, call.operation, number),
+      found.push_back({call.client,
+                       setting()
+                           .spec->operations[call.operation]
+                           .make(number)
+                           .template as<typename N::Operation>(),
                        std::nullopt, 2 * static_cast<std::uint64_t>(number), std::nullopt});
       if (!call.answered()) continue;
-      found.back().reply = typed(ProcessId(call.replier)).effects().replies[call.reply - 1];
+      found.back().reply = effects(ProcessId(call.replier)).replies[call.reply - 1];
       found.back().returned = 2 * std::uint64_t{call.answered_after} + 1;
     }
     return found;
@@ -150,7 +155,7 @@ class World {
   // Whether any client has an answer.
   bool answered() const {
     return global_state_.clients != nullptr &&
-           std::ranges::any_of(global_state_.clients->calls(), &sim::Clients::Call::answered);
+           std::ranges::any_of(global_state_.clients->calls(), &model::Clients::Call::answered);
   }
 
   // Whether history() is linearizable from that first state. If not, it says why, as fail() does.
@@ -159,7 +164,7 @@ class World {
     if (!answered()) return true;
     const history::History<Model> calls = history();
     const auto number = [&](std::size_t call) { return static_cast<int>(calls[call].called / 2); };
-    sim::Explanation* explanation = global_state_.explanation;
+    model::Explanation* explanation = global_state_.explanation;
     history::Options options{.explain = explanation != nullptr && explanation->wants_text};
     options.call_name = [&](std::size_t call) {
       return "c" + std::to_string(calls[call].client + 1) + "'s #" + std::to_string(number(call));
@@ -190,7 +195,7 @@ class World {
   // called and by the parts that are C strings, or by a string that is the only part.
   template <class... Parts>
   bool fail(FirstPart first, const Parts&... parts) const {
-    if (sim::Explanation* explanation = global_state_.explanation) {
+    if (model::Explanation* explanation = global_state_.explanation) {
       *explanation = {explanation->wants_text, {}, {}, {}, first.file, first.line};
       first.explain(*this, first.part, sizeof...(parts) == 0);
       (explain(parts), ...);
@@ -204,12 +209,12 @@ class World {
     if (p >= processes()) throw std::out_of_range("a property names a process outside the group");
     return p;
   }
-  const sim::TypedProcess<N>& typed(ProcessId p) const {
-    return sim::TypedProcess<N>::of(*global_state_.processes[checked(p)]);
-  }
-  const sim::GlobalState& beyond_outputs() const {
+  const model::Process& process(ProcessId p) const { return *global_state_.processes[checked(p)]; }
+  const EffectsOf<N>& effects(ProcessId p) const { return model::effects_of<N>(process(p)); }
+
+  const model::GlobalState& beyond_outputs() const {
     if (global_state_.outputs_only) [[unlikely]] {
-      throw sim::BeyondOutputs();
+      throw model::BeyondOutputs();
     }
     return global_state_;
   }
@@ -219,7 +224,7 @@ class World {
     throw std::logic_error(std::string("a property looks at ") + what +
                            ", against judged_by_effects()");
   }
-  const sim::Clocks& clocks() const {
+  const model::Clocks& clocks() const {
     if (global_state_.clocks != nullptr) return *global_state_.clocks;
     throw std::logic_error("a property asks for the time, but the protocol lacks uses_clock()");
   }
@@ -241,7 +246,7 @@ class World {
 
   template <class Part>
   void explain(const Part& part) const {
-    sim::Explanation& explanation = *global_state_.explanation;
+    model::Explanation& explanation = *global_state_.explanation;
     if constexpr (std::is_same_v<Part, ProcessId>) explanation.culprits.insert(part);
     if constexpr (std::is_convertible_v<const Part&, const char*>) {
       explanation.wording += part;
@@ -252,7 +257,7 @@ class World {
     }
   }
 
-  const sim::GlobalState& global_state_;
+  const model::GlobalState& global_state_;
 };
 
 }  // namespace phi

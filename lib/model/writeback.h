@@ -11,7 +11,7 @@
 #include <optional>
 #include <vector>
 
-namespace phi::sim {
+namespace phi::model {
 
 // One step of a plan, packed as a Step::number.
 struct Writeback {
@@ -100,4 +100,4 @@ struct Writeback {
 
 using CrashPlan = std::vector<Writeback>;
 
-}  // namespace phi::sim
+}  // namespace phi::model

@@ -4,7 +4,6 @@ package(features = ["layering_check"])
 
 phi_library(
     name = "phi",
-    hdrs = glob(["*.h"]),
     # Not the simulator, the checker or the runtime: they never name Φ.
     visibility = [
         "//fuzz:__subpackages__",

@@ -1,15 +1,12 @@
 load("//tools/rules:cc.bzl", "phi_library", "phi_test")
 
-package(features = ["layering_check"])
+package(
+    default_visibility = ["//:__subpackages__"],
+    features = ["layering_check"],
+)
 
 phi_library(
     name = "properties",
-    hdrs = [
-        "decisions.h",
-        "links.h",
-        "log.h",
-    ],
-    visibility = ["//lib:__pkg__"],
     deps = [
         "//lib/core",
         "//lib/model",
@@ -18,9 +15,8 @@ phi_library(
 
 phi_test(
     name = "properties_test",
-    srcs = ["properties_test.cc"],
     deps = [
+        "//fuzz/trace",
         "//lib:protocol",
-        "//lib/trace",
     ],
 )

@@ -31,11 +31,12 @@ std::string violated(Add add, std::vector<std::vector<Event>> script) {
   Scripted<Event>::script = std::move(script);
   Protocol<Scripted<Event>> protocol("scripted", "");
   add(protocol);
-  const sim::Spec spec = protocol.spec();
-  const sim::Trace trace{sim::resolve(spec, {"scripted", 2, 0, {}}),
-                         {sim::Step::start(ProcessId(0), 0), sim::Step::start(ProcessId(1), 1)}};
+  const model::Spec spec = protocol.spec();
+  const trace::Trace trace{model::resolve(spec, {"scripted", 2, 0, {}}),
+                           {sim::Step::start(ProcessId(0), 0), sim::Step::start(ProcessId(1), 1)}};
   std::string names;
-  for (const sim::Violation& violation : sim::replay(trace).violations) names += violation.property;
+  for (const sim::Violation& violation : trace::replay(trace).violations)
+    names += violation.property;
   return names;
 }
 

@@ -1,17 +1,10 @@
-load("//tools/rules:cc.bzl", "phi_library", "phi_test")
+load("//tools/rules:cc.bzl", "phi_library", "phi_test", "sources")
 
 package(features = ["layering_check"])
 
 phi_library(
     name = "shm",
-    srcs = glob(
-        ["*.cc"],
-        exclude = ["*_test.cc"],
-    ),
-    hdrs = glob(
-        ["*.h"],
-        exclude = ["testing.h"],
-    ),
+    files = sources(exclude = ["testing.h"]),
     linkopts = ["-pthread"],
     visibility = [
         "//lib:__pkg__",
@@ -27,7 +20,7 @@ phi_library(
 phi_library(
     name = "testing",
     testonly = True,
-    hdrs = ["testing.h"],
+    files = ["testing.h"],
     visibility = [":__subpackages__"],
     deps = [
         ":shm",
@@ -43,7 +36,6 @@ phi_test(
     deps = [
         ":shm",
         ":testing",
-        "//lib/host",
-        "//lib/isolate:process",
+        "//fuzz/isolate:process",
     ],
 )

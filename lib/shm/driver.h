@@ -9,6 +9,7 @@
 #include <utility>
 
 #include "phi/core/codec.h"
+#include "phi/core/event.h"
 #include "phi/core/group.h"
 #include "phi/core/node.h"
 #include "phi/shm/link.h"
@@ -33,15 +34,39 @@ class Driver {
     effects_.halted = false;
   }
 
-  // `handler(context)` calls the node. `instance_of(message)` says where a message belongs.
-  template <class L, class Handler, class InstanceOf>
-  void act(N& node, L& link, const InstanceOf& instance_of, const Handler& handler) {
+  // `instance_of(message)` says where a message belongs.
+  template <class L, class InstanceOf>
+  void handle(N& node, L& link, const InstanceOf& instance_of, const core::Event& event) {
+    core::dispatch(node, event, self_, processes_, effects_);
+    post_effects(node, link, instance_of);
+  }
+
+  // For a call of the node that is no event, such as `submit`.
+  template <class L, class Call, class InstanceOf>
+  void act(N& node, L& link, const InstanceOf& instance_of, const Call& call) {
     ContextOf<N> context(self_, processes_, effects_);
-    handler(context);
-    if constexpr (HandlesCoins<N>) {
-      while (effects_.coin_sides != 0 && !effects_.halted) {
-        node.on_coin(link.flip(std::exchange(effects_.coin_sides, 0)), context);
-      }
+    call(context);
+    post_effects(node, link, instance_of);
+  }
+
+  // Hands the node all that has come for the window. Once it has halted, the rest is left.
+  template <class L, class InstanceOf>
+  void read(N& node, L& link, const InstanceOf& instance_of, Window window) {
+    while (!effects_.halted) {
+      const std::optional<Envelope> envelope = link.receive(window);
+      if (!envelope) return;
+      ByteReader in(envelope->bytes);
+      phi::decode(in, message_);
+      handle(node, link, instance_of, core::Event::deliver(envelope->from, &message_));
+    }
+  }
+
+ private:
+  template <class L, class InstanceOf>
+  void post_effects(N& node, L& link, const InstanceOf& instance_of) {
+    while (effects_.coin_sides != 0 && !effects_.halted) {
+      const core::Event coin = core::Event::coin(link.flip(effects_.coin_sides));
+      core::dispatch(node, coin, self_, processes_, effects_);
     }
     for (std::size_t i = 0; i < effects_.messages.size(); ++i) {
       bytes_.clear();
@@ -53,20 +78,6 @@ class Driver {
     effects_.output_positions.clear();
   }
 
-  // Hands the node all that has come for the window. Once it has halted, the rest is left.
-  template <class L, class InstanceOf>
-  void read(N& node, L& link, const InstanceOf& instance_of, Window window) {
-    while (!effects_.halted) {
-      const std::optional<Envelope> envelope = link.receive(window);
-      if (!envelope) return;
-      ByteReader in(envelope->bytes);
-      phi::decode(in, message_);
-      act(node, link, instance_of,
-          [&](ContextOf<N>& context) { node.on_message(envelope->from, message_, context); });
-    }
-  }
-
- private:
   ProcessId self_;
   std::size_t processes_;
   EffectsOf<N> effects_;
@@ -88,8 +99,7 @@ class Instances {
     instance_ = instance;
     node_ = fresh_;
     driver_.reset();
-    driver_.act(node_, link, instance_of(),
-                [&](ContextOf<N>& context) { node_.on_start(input, context); });
+    driver_.handle(node_, link, instance_of(), core::Event::start(&input));
   }
 
   // Does all that can be done without waiting. Returns the decision, or null: then link.wait().

@@ -107,14 +107,7 @@ File File::create(const std::string& path, const Identity& identity) {
   return file;
 }
 
-File::File(File&& other) noexcept
-    : descriptor_(std::exchange(other.descriptor_, -1)), path_(std::move(other.path_)) {}
-
-File::~File() {
-  if (descriptor_ >= 0) close(descriptor_);
-}
-
-std::string File::own_link() const { return "/proc/self/fd/" + std::to_string(descriptor_); }
+std::string File::own_link() const { return "/proc/self/fd/" + std::to_string(descriptor_.get()); }
 
 File File::reopen() const {
   const int descriptor = ::open(own_link().c_str(), O_RDWR | O_CLOEXEC);
@@ -131,7 +124,7 @@ bool File::publish() const {
 }
 
 bool File::is_published() const {
-  const struct stat own = status_of(descriptor_, path_);
+  const struct stat own = status_of(descriptor_.get(), path_);
   struct stat named{};
   return lstat(path_.c_str(), &named) == 0 && named.st_dev == own.st_dev &&
          named.st_ino == own.st_ino;
@@ -144,19 +137,19 @@ void File::unpublish() const {
 bool File::lock(std::size_t byte, Lock lock) const {
   const int type = lock == Lock::kNone ? F_UNLCK : lock == Lock::kShared ? F_RDLCK : F_WRLCK;
   struct flock range = one_byte(byte, type);
-  if (fcntl(descriptor_, F_OFD_SETLK, &range) == 0) return true;
+  if (fcntl(descriptor_.get(), F_OFD_SETLK, &range) == 0) return true;
   if (errno != EAGAIN && errno != EACCES) fail(path_, "lock the segment");
   return false;
 }
 
 bool File::locked_by_another(std::size_t byte) const {
   struct flock range = one_byte(byte, F_WRLCK);
-  if (fcntl(descriptor_, F_OFD_GETLK, &range) != 0) fail(path_, "test a lock of the segment");
+  if (fcntl(descriptor_.get(), F_OFD_GETLK, &range) != 0) fail(path_, "test a lock of the segment");
   return range.l_type != F_UNLCK;
 }
 
 std::size_t File::size() const {
-  return static_cast<std::size_t>(status_of(descriptor_, path_).st_size);
+  return static_cast<std::size_t>(status_of(descriptor_.get(), path_).st_size);
 }
 
 Identity File::identity() const {
@@ -164,7 +157,7 @@ Identity File::identity() const {
     return Error(Error::Kind::kDamaged, path_, cause + kRemedy);
   };
   Identity identity;
-  const ssize_t got = TEMP_FAILURE_RETRY(pread(descriptor_, &identity, sizeof identity, 0));
+  const ssize_t got = TEMP_FAILURE_RETRY(pread(descriptor_.get(), &identity, sizeof identity, 0));
   if (got < 0) fail(path_, "read the segment's header");
   if (identity.version != kVersion) {
     throw Error(Error::Kind::kWrongVersion, path_,
@@ -183,7 +176,7 @@ Identity File::identity() const {
 std::shared_ptr<std::byte> File::map() const {
   static std::mutex mutex;
   static std::map<std::pair<dev_t, ino_t>, std::weak_ptr<std::byte>> mappings;
-  const struct stat status = status_of(descriptor_, path_);
+  const struct stat status = status_of(descriptor_.get(), path_);
   const std::lock_guard guard(mutex);
   std::erase_if(mappings, [](const auto& entry) { return entry.second.expired(); });
   std::weak_ptr<std::byte>& known = mappings[{status.st_dev, status.st_ino}];
@@ -193,7 +186,7 @@ std::shared_ptr<std::byte> File::map() const {
   const File unlocked = reopen();
   const auto bytes = static_cast<std::size_t>(status.st_size);
   void* start = mmap(nullptr, bytes, PROT_READ | PROT_WRITE, MAP_SHARED | MAP_POPULATE,
-                     unlocked.descriptor_, 0);
+                     unlocked.descriptor_.get(), 0);
   if (start == MAP_FAILED) fail(path_, "map the segment");
   std::shared_ptr<std::byte> mapping(static_cast<std::byte*>(start),
                                      [bytes](std::byte* first) { munmap(first, bytes); });

@@ -8,6 +8,7 @@
 #include <string>
 #include <string_view>
 
+#include "phi/host/descriptor.h"
 #include "phi/shm/error.h"
 #include "phi/shm/layout.h"
 
@@ -28,10 +29,6 @@ class File {
   static std::optional<File> open(const std::string& path);
   // A whole segment with all its memory reserved, and no name yet: if its maker dies, it is gone.
   static File create(const std::string& path, const Identity& identity);
-
-  File(File&& other) noexcept;
-  File& operator=(File&&) = delete;
-  ~File();
 
   // The same file, as another holder of locks.
   File reopen() const;
@@ -58,7 +55,7 @@ class File {
   File(int descriptor, std::string path) : descriptor_(descriptor), path_(std::move(path)) {}
   std::string own_link() const;
 
-  int descriptor_;
+  host::Descriptor descriptor_;
   std::string path_;
 };
 

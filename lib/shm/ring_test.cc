@@ -10,7 +10,7 @@
 #include <memory>
 #include <string>
 
-#include "phi/isolate/process.h"
+#include "fuzz/isolate/process.h"
 
 namespace phi::shm::detail {
 namespace {

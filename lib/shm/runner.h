@@ -108,8 +108,7 @@ class Runner {
 
   void start() {
     window_.end = instance() + 1;
-    driver_.act(*node_, link_, kInstanceOf,
-                [&](ContextOf<N>& context) { node_->on_start(context); });
+    driver_.handle(*node_, link_, kInstanceOf, core::Event::start());
   }
 
   // True if `done()` came before the deadline.

@@ -13,7 +13,7 @@
 #include <fstream>
 #include <functional>
 
-#include "phi/isolate/process.h"
+#include "fuzz/isolate/process.h"
 #include "phi/shm/segments.h"
 #include "phi/shm/testing.h"
 

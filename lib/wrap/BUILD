@@ -1,22 +1,12 @@
 load("//tools/rules:cc.bzl", "phi_library", "phi_test")
-load("//tools/rules:fuzz.bzl", "NO_COVERAGE")
 
-package(features = ["layering_check"])
+package(
+    default_visibility = ["//:__subpackages__"],
+    features = ["layering_check"],
+)
 
 phi_library(
     name = "wrap",
-    srcs = [
-        "adapter.cc",
-        "chunks.cc",
-        "heap.cc",
-    ],
-    hdrs = [
-        "adapter.h",
-        "chunks.h",
-        "heap.h",
-    ],
-    copts = NO_COVERAGE,
-    visibility = ["//lib:__pkg__"],
     deps = [
         "//lib/base",
         "//lib/core",

@@ -13,13 +13,13 @@ namespace phi::wrap {
 namespace {
 
 struct Chunks {
-  struct Entry {
+  struct ChunkUse {
     std::size_t bytes = 0;
     bool is_pooled = false;
   };
 
   std::mutex mutex;
-  std::map<const char*, Entry, std::less<>> by_start;
+  std::map<const char*, ChunkUse, std::less<>> by_start;
   std::map<std::size_t, std::vector<char*>> idle_by_size;
 };
 
@@ -29,7 +29,7 @@ Chunks& chunks() {
   return *kAll;
 }
 
-std::span<char> new_chunk(Chunks::Entry entry, std::size_t alignment, unsigned char fill) {
+std::span<char> new_chunk(Chunks::ChunkUse entry, std::size_t alignment, unsigned char fill) {
   void* start = nullptr;
   if (fill == 0 && alignment <= alignof(std::max_align_t)) {
     // Pages that are never touched then cost nothing.

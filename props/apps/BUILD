@@ -5,11 +5,13 @@ package(features = ["layering_check"])
 phi_library(
     name = "survey",
     testonly = True,
-    srcs = ["survey.cc"],
-    hdrs = ["survey.h"],
+    files = [
+        "survey.cc",
+        "survey.h",
+    ],
     visibility = ["//fuzz/mutants:__pkg__"],
     deps = [
-        "//fuzz/search:schedule",
+        "//fuzz/search",
         "//lib/base",
     ],
 )
@@ -19,11 +21,12 @@ phi_test(
     srcs = glob(["*_test.cc"]) + ["wire.h"],
     deps = [
         ":survey",
-        "//fuzz/zoo:library",
+        "//fuzz/sim",
+        "//fuzz/zoo:applications",
+        "//fuzz/zoo:consensus",
         "//lib/apps",
         "//lib/base",
         "//lib/core",
         "//lib/phi",
-        "//lib/sim:simulator",
     ],
 )

@@ -36,7 +36,7 @@ TEST(PhiCoin, TakesTheSmallestAndLargestGroups) {
 TEST(Applications, HoldOnPhiCoin) {
   for (const char* flags :
        {"broadcast", "broadcast --processes 5", "replication", "replication --processes 4",
-        "transaction", "transaction --option rule=abort-biased"}) {
+        "replica", "transaction", "transaction --option rule=abort-biased"}) {
     expect_sound(flags, 1000);
   }
 }
@@ -47,6 +47,7 @@ TEST(Applications, BreakOnPlainPhi) {
   };
   EXPECT_TRUE(violated("broadcast").contains("total-order"));
   EXPECT_TRUE(violated("replication").contains("consistency"));
+  EXPECT_TRUE(violated("replica").contains("linearizable"));
   EXPECT_TRUE(violated("transaction").contains("atomicity"));
 }
 
@@ -57,7 +58,7 @@ TEST(Replication, APartitionCostsAvailabilityAndNotConsistency) {
 
 // Whether the runs with these votes commit, by the processes whose votes were counted.
 std::map<ProcessSet, bool> outcomes(const std::string& rule, std::string_view votes) {
-  sim::Simulator simulator(sim::parse_setting("transaction --option rule=" + rule));
+  sim::Simulator simulator(model::parse_setting("transaction --option rule=" + rule));
   base::Random random(1);
   std::map<ProcessSet, bool> commits;
   // Any two may be late, or none; the vector has the votes of the others, and perhaps theirs.

@@ -17,10 +17,10 @@ fuzz::Schedule draw_schedule(std::size_t processes, base::Random& random) {
   return schedule;
 }
 
-Names names_of(const sim::Spec& spec, sim::PropertyMask properties) {
+Names names_of(const model::Spec& spec, model::PropertyMask properties) {
   Names names;
-  for (std::size_t index = 0; index <= sim::kExceptionIndex; ++index) {
-    if ((properties & sim::property_bit(index)) != 0) names.emplace(spec.property_name(index));
+  for (std::size_t index = 0; index <= model::kExceptionIndex; ++index) {
+    if ((properties & model::property_bit(index)) != 0) names.emplace(spec.property_name(index));
   }
   return names;
 }
@@ -28,12 +28,12 @@ Names names_of(const sim::Spec& spec, sim::PropertyMask properties) {
 }  // namespace
 
 Survey survey(std::string_view flags, std::size_t runs) {
-  const Setting setting = sim::parse_setting(flags);
+  const Setting setting = model::parse_setting(flags);
   sim::Simulator simulator(setting);
   base::Random random(1);
-  sim::PropertyMask violated = 0;
-  sim::PropertyMask unreached = setting.spec->mask(sim::Property::Kind::kSometimes);
-  const sim::PropertyMask demanded = ~unreached;
+  model::PropertyMask violated = 0;
+  model::PropertyMask unreached = setting.spec->mask(model::Property::Kind::kSometimes);
+  const model::PropertyMask demanded = ~unreached;
   for (std::size_t run = 0; run < runs; ++run) {
     simulator.reset();
     simulator.monitor().watch(demanded | unreached);
@@ -45,8 +45,9 @@ Survey survey(std::string_view flags, std::size_t runs) {
 }
 
 bool finds(std::string_view flags, std::string_view property, std::size_t runs) {
-  const Setting setting = sim::parse_setting(flags);
-  const sim::PropertyMask wanted = sim::property_bit(setting.spec->find_property(property).value());
+  const Setting setting = model::parse_setting(flags);
+  const model::PropertyMask wanted =
+      model::property_bit(setting.spec->find_property(property).value());
   sim::Simulator simulator(setting);
   base::Random random(1);
   for (std::size_t run = 0; run < runs; ++run) {

@@ -2,41 +2,28 @@
 
 load("@rules_shell//shell:sh_test.bzl", "sh_test")
 load("//tools:phi.bzl", "phi_protocol")
-load("//tools/rules:cc.bzl", "phi_binary", "phi_library")
+load("//tools/rules:cc.bzl", "UNOPTIMIZED", "phi_library")
 load("//tools/rules:command.bzl", "phi_command")
-load("//tools/rules:fuzz.bzl", "fast_fuzzer")
 
 package(features = ["layering_check"])
 
 phi_library(
     name = "cases",
     testonly = True,
-    srcs = ["cases.cc"] + glob(["*.h"]),
     # There are many protocols and they do little, so this saves more in compiling than it costs.
-    copts = [
-        "-O0",
-        "-U_FORTIFY_SOURCE",
-    ],
+    copts = UNOPTIMIZED,
+    files = ["cases.cc"] + glob(["*.h"]),
     deps = ["//lib:protocol"],
     alwayslink = True,
 )
 
 # No case needs the worker with sanitizers, which is slow to build.
-fast_fuzzer(
-    name = "phi-fast-worker",
-    testonly = True,
-    driver = ["//fuzz/engines/libfuzzer:worker"],
-    protocols = [":cases"],
-)
-
-phi_binary(
+phi_command(
     name = "phi",
     testonly = True,
-    data = [":phi-fast-worker"],
-    deps = [
-        ":cases",
-        "//tools/cli",
-    ],
+    protocols = [":cases"],
+    tags = ["manual"],
+    workers = ["fast-worker"],
 )
 
 sh_test(
@@ -87,7 +74,7 @@ phi_protocol(
 phi_library(
     name = "voices",
     testonly = True,
-    srcs = ["voices.cc"],
+    files = ["voices.cc"],
     deps = ["//lib:protocol"],
     alwayslink = True,
 )

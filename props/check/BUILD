@@ -14,15 +14,16 @@ phi_test(
     ],
     copts = ["-O1"],
     deps = [
-        "//fuzz/zoo:library",
-        "//fuzz/zoo/tla_two_phase",
+        "//fuzz/check",
+        "//fuzz/trace",
+        "//fuzz/util",
+        "//fuzz/zoo:applications",
+        "//fuzz/zoo:classics",
+        "//fuzz/zoo:consensus",
         "//lib:protocol",
         "//lib/base",
-        "//lib/check",
         "//lib/model",
         "//lib/phi",
-        "//lib/sim:simulator",
-        "//lib/trace",
     ],
 )
 
@@ -36,9 +37,10 @@ phi_test(
     ],
     copts = ["-O1"],
     deps = [
+        "//fuzz/check",
+        "//fuzz/util",
         "//lib:protocol",
         "//lib/base",
-        "//lib/check",
         "//lib/model",
     ],
 )
@@ -54,13 +56,14 @@ phi_test(
     ],
     copts = ["-O1"],
     deps = [
+        "//fuzz/check",
+        "//fuzz/sim",
+        "//fuzz/trace",
+        "//fuzz/util",
         "//lib:protocol",
         "//lib/base",
-        "//lib/check",
         "//lib/model",
         "//lib/phi",
-        "//lib/sim:simulator",
-        "//lib/trace",
         "//tools/third_party:fmt",
     ],
 )
@@ -79,14 +82,15 @@ phi_test(
     ],
     copts = ["-O1"],
     deps = [
+        "//fuzz/check",
+        "//fuzz/sim",
+        "//fuzz/trace",
+        "//fuzz/util",
         "//lib:protocol",
         "//lib/base",
-        "//lib/check",
         "//lib/core",
         "//lib/model",
         "//lib/phi",
-        "//lib/sim:simulator",
-        "//lib/trace",
     ],
 )
 
@@ -94,8 +98,9 @@ phi_binary(
     name = "phi",
     testonly = True,
     deps = [
-        "//fuzz/zoo:library",
-        "//lib/sim:toy_protocols",
+        "//fuzz/zoo:applications",
+        "//fuzz/zoo:consensus",
+        "//fuzz/zoo:toys",
         "//tools/cli",
     ],
 )

@@ -7,7 +7,7 @@
 #include <string>
 #include <utility>
 
-#include "phi/base/hash.h"
+#include "fuzz/util/hash.h"
 #include "phi/base/random.h"
 #include "phi/check/check.h"
 #include "phi/model/spec.h"
@@ -22,26 +22,26 @@ class Census {
   using GlobalStates = std::set<std::uint64_t>;
 
   // Adds properties that hold everywhere, but for "avoids" in the situation `avoided`.
-  explicit Census(sim::Spec& spec) {
-    using Kind = sim::Property::Kind;
+  explicit Census(model::Spec& spec) {
+    using Kind = model::Property::Kind;
     const auto note = [this](std::uint64_t entry) {
       const std::scoped_lock lock(mutex_);
       seen_.insert(entry);
       return entry != avoided;
     };
-    spec.add(sim::Property{"avoids", "", Kind::kAtEnd,
-                           [=](const sim::GlobalState& now) { return note(digest(now)); }});
-    spec.add(sim::Property{"avoids-at-rest", "", Kind::kEventually,
-                           [=](const sim::GlobalState& now) { return note(digest(now) + 1); }});
+    spec.add_property("avoids", "", Kind::kAtEnd,
+                      [=](const model::GlobalState& now) { return note(digest(now)); });
+    spec.add_property("avoids-at-rest", "", Kind::kEventually,
+                      [=](const model::GlobalState& now) { return note(digest(now) + 1); });
   }
 
   // What has been seen since the last call.
   GlobalStates take() { return std::exchange(seen_, {}); }
 
-  static std::uint64_t digest(const sim::GlobalState& now) {
+  static std::uint64_t digest(const model::GlobalState& now) {
     std::uint64_t sum = now.requests;
     for (const ProcessId p : ProcessSet::all(now.processes.size())) {
-      const sim::AnyProcess& process = *now.processes[p];
+      const model::Process& process = *now.processes[p];
       const bool opaque = now.setting->spec->traits.opaque_inputs;
       std::uint64_t own = now.crashed.contains(p) ? 1 : 0;
       own = base::mix(own, !now.started.contains(p) ? 9
@@ -50,12 +50,12 @@ class Census {
       own = base::mix(own, now.cut_off.empty() ? 0 : now.cut_off[p].size());
       for (std::uint32_t i = 1; i <= process.written(); ++i) {
         own = base::mix(own, process.effects().recipients[i - 1].size());
-        own = base::mix(own, process.message_kind(i));
+        own = base::mix(own, process.message(i).kind());
       }
       for (std::size_t i = 0; i < process.outputs(); ++i) {
         std::string bytes;
-        process.encode_output(i, bytes);
-        own = base::mix(own, opaque ? bytes.size() : base::hash_bytes(bytes));
+        process.output(i).encode(bytes);
+        own = base::mix(own, opaque ? bytes.size() : util::hash_bytes(bytes));
       }
       sum += base::mix(own, process.written());
     }
@@ -73,10 +73,6 @@ class Census {
 inline check::Result search_alone(const Setting& setting, check::Options options = {}) {
   options.cross_check = false;
   return check::check(setting, options);
-}
-
-inline bool used(const check::Result& result, const std::string& reduction) {
-  return std::ranges::count(result.reductions, reduction) > 0;
 }
 
 }  // namespace phi::props

@@ -5,7 +5,7 @@
 #include <cstdint>
 #include <optional>
 
-#include "phi/base/hash.h"
+#include "fuzz/util/hash.h"
 #include "phi/base/random.h"
 #include "phi/protocol.h"
 
@@ -26,7 +26,7 @@ class DeviceNode {
         acts_left_(setting.number("acts")) {}
 
   void on_start(Context& context) { act(0, context); }
-  void on_restart(Context& context) { act(base::hash_bytes(context.disk().read("log")), context); }
+  void on_restart(Context& context) { act(util::hash_bytes(context.disk().read("log")), context); }
   void on_message(ProcessId from, const Message& message, Context& context) {
     act(from + 8U * static_cast<unsigned>(message), context);
   }

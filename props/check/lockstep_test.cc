@@ -29,8 +29,9 @@
 #include "phi/check/check.h"
 #include "phi/check/plain/plain_space.h"
 #include "phi/check/reduced/reduced_space.h"
-#include "phi/model/crash_plans.h"
+#include "phi/model/simulated_disk.h"
 #include "phi/protocol.h"
+#include "phi/sim/crash_plans.h"
 #include "phi/sim/enabled.h"
 #include "phi/sim/step_kind.h"
 #include "phi/trace/replay.h"
@@ -72,7 +73,7 @@ class Lockstep {
     check::State state = space_.initial();
     for (int depth = 0; depth < 30 && !testing::Test::HasFailure(); ++depth) {
       SCOPED_TRACE("after " + text(run_));
-      sim::run_steps({setting_, run_}, now_);
+      trace::run_steps({setting_, run_}, now_);
       ASSERT_EQ(snapshot(space_, state), snapshot(now_));
       const Successors successors = expand(state);
       expect_all_real(successors);
@@ -126,9 +127,9 @@ class Lockstep {
 
   // Leaves the state after those steps in next_. Throws if the simulator does not allow one.
   const sim::Simulator& simulate(const Steps& steps) {
-    sim::Trace trace{setting_, run_};
+    trace::Trace trace{setting_, run_};
     trace.steps.insert(trace.steps.end(), steps.begin(), steps.end());
-    sim::run_steps(trace, next_);
+    trace::run_steps(trace, next_);
     return next_;
   }
 
@@ -202,14 +203,14 @@ class Lockstep {
   // There are thousands, so this tries a few.
   void expect_writebacks_present(const Successors& successors, base::Random& random) {
     for (const ProcessId p : sim::step_kind(Step::Kind::kWriteback).processes(now_)) {
-      const sim::SimulatedDisk& disk = *now_.process(p).disk();
-      if (disk.unsynced() > sim::Writeback::kFates ||
+      const model::SimulatedDisk& disk = *now_.process(p).disk();
+      if (disk.unsynced() > model::Writeback::kFates ||
           sim::list_crash_plans(disk).too_many_changes) {
         continue;
       }
       Steps plan;
-      for (sim::Writeback part : sim::draw_crash_plan(disk, false, random)) {
-        if (part.form() == sim::Writeback::Form::kGarbage) part = sim::Writeback::garbage(0);
+      for (model::Writeback part : sim::draw_crash_plan(disk, false, random)) {
+        if (part.form() == model::Writeback::Form::kGarbage) part = model::Writeback::garbage(0);
         plan.push_back({Step::Kind::kWriteback, p, {}, part.bits});
       }
       if (!plan.empty() && sim::allows(now_, plan[0])) expect_restart_present(plan, successors);
@@ -236,7 +237,7 @@ class Lockstep {
     try {
       simulate(steps);
       return false;
-    } catch (const sim::TraceError& error) {
+    } catch (const trace::TraceError& error) {
       EXPECT_NE(std::string(error.what()).find("would only lose that message"), std::string::npos)
           << error.what();
       return true;
@@ -245,11 +246,11 @@ class Lockstep {
 
   // The crashes and restarts that the simulator allows within the step from now_ to next_.
   Steps stops_within(ProcessId p) const {
-    using Of = sim::CrashPoint::Of;
+    using Of = model::CrashPoint::Of;
     Steps stops;
     const auto add = [&](std::uint32_t index, Of of) {
       for (const bool before : {true, false}) {
-        const std::uint32_t point = sim::CrashPoint{index + 1, of, before}.pack();
+        const std::uint32_t point = model::CrashPoint{index + 1, of, before}.pack();
         if (sim::allows(next_, Step::crash(p))) stops.push_back(Step::crash(p, point));
         if (sim::allows(next_, Step::restart(p))) stops.push_back(Step::restart(p, point));
       }
@@ -264,7 +265,7 @@ class Lockstep {
   Step::Kind kind(const Step& step) const { return sim::kind_of(now_, step).facts.kind; }
   std::string text(const Steps& steps) const {
     std::string result;
-    for (const Step& step : steps) result += sim::step_text(*setting_.spec, step) + "; ";
+    for (const Step& step : steps) result += trace::step_text(*setting_.spec, step) + "; ";
     return result;
   }
 
@@ -284,7 +285,7 @@ class Lockstep {
 };
 
 template <class Node>
-sim::Spec spec_of() {
+model::Spec spec_of() {
   Protocol<Node> protocol("random", "it does things at random");
   if constexpr (HandlesCalls<Node>) {
     protocol.operation("one", [](int) { return 1; }).operation("own", [](int call) {
@@ -298,11 +299,11 @@ sim::Spec spec_of() {
 // Each seed gives a protocol and a setting.
 template <class Node>
 Tally compare(unsigned seeds, Tally tally = {}) {
-  sim::Spec spec = spec_of<Node>();
+  model::Spec spec = spec_of<Node>();
   for (unsigned seed = 0; seed < seeds && !testing::Test::HasFailure(); ++seed) {
     base::Random random(seed);
     const std::size_t processes = 2 + random.below(2U);
-    Setting setting = sim::resolve(
+    Setting setting = model::resolve(
         spec, {"random", processes, random.below(processes), {{"seed", std::to_string(seed)}}});
     const auto budget = [&](bool may_be_unlimited) {
       return may_be_unlimited && random.one_in(3) ? kUnlimited : random.below(3U);
@@ -335,7 +336,7 @@ Tally compare(unsigned seeds, Tally tally = {}) {
     spec.traits.prompt_outputs = random.one_in(4);
     if (spec.traits.has_disk && random.one_in(3)) setting.file_system = FileSystem::kOrdered;
     if (random.one_in(4)) setting.crashable.erase(ProcessId(0));
-    SCOPED_TRACE(sim::to_flags(setting) + (setting.synchronous ? ", synchronous" : ""));
+    SCOPED_TRACE(model::to_flags(setting) + (setting.synchronous ? ", synchronous" : ""));
     Lockstep lockstep(setting, tally);
     for (int walk = 0; walk < 4; ++walk) lockstep.walk(random);
   }
@@ -427,9 +428,9 @@ class Meteor : public sim::StepKind {
 [[maybe_unused]] const bool kRegistered = sim::register_step_kind<Meteor>();
 
 TEST(Check, RefusesAKindOfStepThatHasNoPackedForm) {
-  sim::Spec spec = spec_of<RandomNode>();
+  model::Spec spec = spec_of<RandomNode>();
   spec.traits.judged_by_effects = true;
-  const Setting setting = sim::resolve(spec, {"random", 2, 0, {}});
+  const Setting setting = model::resolve(spec, {"random", 2, 0, {}});
   EXPECT_TRUE(check::ReducedSpace::suits(setting));
   EXPECT_TRUE(check::check(setting).complete());
   spec.name = "meteors";

@@ -52,15 +52,15 @@ Protocol<Drifter> drifter() {
   return protocol;
 }
 
-Setting setting_of(const sim::Spec& spec, unsigned seed) {
+Setting setting_of(const model::Spec& spec, unsigned seed) {
   const std::vector<std::string> restarts = {"0", "1", "2", "unlimited"};
-  return sim::resolve(spec, {"drifter",
-                             seed % 3 == 0 ? 3 : 2,
-                             0,
-                             {{"seed", std::to_string(seed)},
-                              {"max-epoch", seed % 3 == 0 ? "1" : "2"},
-                              {"restarts", restarts[seed / 4 % 4]},
-                              {"requests", std::to_string(seed % 5 % 2)}}});
+  return model::resolve(spec, {"drifter",
+                               seed % 3 == 0 ? 3 : 2,
+                               0,
+                               {{"seed", std::to_string(seed)},
+                                {"max-epoch", seed % 3 == 0 ? "1" : "2"},
+                                {"restarts", restarts[seed / 4 % 4]},
+                                {"requests", std::to_string(seed % 5 % 2)}}});
 }
 
 check::Result search(const Setting& setting, bool reduce, std::size_t threads = 1) {
@@ -80,15 +80,15 @@ std::set<std::string> violated(const check::Result& result) {
 }
 
 TEST(Monotonic, FindsAllThatThePlainSearchFindsWithOrWithoutItsDeclarations) {
-  const sim::Spec bare = drifter().spec();
-  const sim::Spec declared = drifter().obsolete(&Drifter::obsolete).opaque_requests().spec();
+  const model::Spec bare = drifter().spec();
+  const model::Spec declared = drifter().obsolete(&Drifter::obsolete).opaque_requests().spec();
   int holding = 0;
   int found_by_plain = 0;
   for (unsigned seed = 0; seed < 48; ++seed) {
-    SCOPED_TRACE(sim::to_flags(setting_of(bare, seed)));
+    SCOPED_TRACE(model::to_flags(setting_of(bare, seed)));
     const check::Result result = search(setting_of(declared, seed), true);
-    ASSERT_TRUE(result.complete() && used(result, "subsumption"));
-    if (seed % 4 != 0) EXPECT_TRUE(used(result, "symmetry"));
+    ASSERT_TRUE(result.complete() && result.used("subsumption"));
+    if (seed % 4 != 0) EXPECT_TRUE(result.used("symmetry"));
     EXPECT_EQ(violated(result), violated(search(setting_of(bare, seed), true, 2)));
     const std::set<std::string> plain = violated(search(setting_of(bare, seed), false));
     EXPECT_TRUE(std::ranges::includes(violated(result), plain));
@@ -103,13 +103,13 @@ TEST(Monotonic, GivesUpSymmetryForAPropertyThatNamesAProcess) {
   const auto spares_p2 = [](const World<Drifter>& world) {
     return world.outputs(ProcessId(1)).empty();
   };
-  const sim::Spec spec = drifter().by_outputs("p2-is-silent", "", spares_p2).spec();
+  const model::Spec spec = drifter().by_outputs("p2-is-silent", "", spares_p2).spec();
   const check::Result result = search(setting_of(spec, 5), true);
-  EXPECT_FALSE(used(result, "symmetry"));
+  EXPECT_FALSE(result.used("symmetry"));
   EXPECT_EQ(result.find("p2-is-silent")->verdict, Verdict::kViolated);
 }
 
-std::string refusal_of(const sim::Spec& spec) {
+std::string refusal_of(const model::Spec& spec) {
   try {
     for (unsigned seed = 1; seed < 8; ++seed) {
       // Beside a violation, which stands, the refusal is a warning.
@@ -153,20 +153,20 @@ TEST(Monotonic, RefusesAFalseDeclaration) {
 }
 
 TEST(Monotonic, SaysWhichConditionFails) {
-  const auto warning_of = [](const sim::Spec& spec, const std::string& option,
+  const auto warning_of = [](const model::Spec& spec, const std::string& option,
                              const std::string& value) {
-    sim::SettingRequest request = sim::to_request(setting_of(spec, 1));
+    model::SettingRequest request = model::to_request(setting_of(spec, 1));
     request.options[option] = value;
     const check::Result result =
-        check::check(sim::resolve(spec, request), {.max_states = 100, .safety = true});
-    EXPECT_FALSE(used(result, "subsumption"));
+        check::check(model::resolve(spec, request), {.max_states = 100, .safety = true});
+    EXPECT_FALSE(result.used("subsumption"));
     return result.warnings.empty() ? "" : result.warnings.back();
   };
-  const sim::Spec spec = drifter().spec();
+  const model::Spec spec = drifter().spec();
   EXPECT_NE(warning_of(spec, "duplicates", "1").find("must be unlimited"), std::string::npos);
   EXPECT_NE(warning_of(spec, "max-epoch", "0").find("option max-epoch"), std::string::npos);
   EXPECT_NE(warning_of(spec, "requests", "unlimited").find("opaque_requests()"), std::string::npos);
-  const sim::Spec general =
+  const model::Spec general =
       drifter().always("any", "", [](const World<Drifter>&) { return true; }).spec();
   EXPECT_NE(warning_of(general, "seed", "1").find("any is not declared with by_outputs()"),
             std::string::npos);
@@ -195,18 +195,19 @@ struct Counter {
 };
 
 TEST(Monotonic, ABoundAlsoHoldsAtACrashWithinAStep) {
-  const sim::Spec spec = Protocol<Counter>("counter", "")
-                             .bound("max-count", "", [](const Counter& node) { return node.count; })
-                             .by_outputs("any", "", [](const World<Counter>&) { return true; })
-                             .spec();
+  const model::Spec spec =
+      Protocol<Counter>("counter", "")
+          .bound("max-count", "", [](const Counter& node) { return node.count; })
+          .by_outputs("any", "", [](const World<Counter>&) { return true; })
+          .spec();
   const Setting setting =
-      sim::resolve(spec, {"counter", 2, 0, {{"max-count", "3"}, {"restarts", "unlimited"}}});
+      model::resolve(spec, {"counter", 2, 0, {{"max-count", "3"}, {"restarts", "unlimited"}}});
   const check::Result result = check::check(setting, {.max_states = 2000, .safety = true});
-  EXPECT_TRUE(result.complete() && used(result, "subsumption"));
+  EXPECT_TRUE(result.complete() && result.used("subsumption"));
 }
 
 TEST(Monotonic, BothSearchesNameTheBoundThatCutARunOff) {
-  const sim::Spec spec = drifter().spec();
+  const model::Spec spec = drifter().spec();
   for (const bool reduce : {true, false}) {
     const check::Result result = search(setting_of(spec, 1), reduce);
     EXPECT_FALSE(result.proved());

@@ -19,7 +19,7 @@ constexpr std::array kDecides = {"highest", "equal", "unanimous", "rebroadcast",
 using Table = std::array<std::array<const char*, kQuorums.size()>, kDecides.size()>;
 
 Setting sized(const char* protocol, std::size_t processes, std::size_t faults = 1) {
-  return sim::resolve({protocol, processes, faults, {}});
+  return model::resolve({protocol, processes, faults, {}});
 }
 
 // What is broken, in the notation of docs/phi.md. All else must hold.
@@ -29,7 +29,7 @@ std::string broken(const Setting& setting) {
   std::string text;
   for (const check::PropertyResult& property : result.properties) {
     if (property.verdict != Verdict::kViolated) continue;
-    EXPECT_NE(sim::replay(*property.witness).find(property.name), nullptr);
+    EXPECT_NE(trace::replay(*property.witness).find(property.name), nullptr);
     text += text.empty() ? "" : " ";
     if (property.name == "termination") {
       const check::Options no_crash{.properties = {"termination"}, .threads = 1, .max_crashes = 0};
@@ -46,9 +46,9 @@ std::string broken(const Setting& setting) {
 void expect_table(std::size_t processes, const Table& table) {
   for (std::size_t row = 0; row < kDecides.size(); ++row) {
     for (std::size_t column = 0; column < kQuorums.size(); ++column) {
-      const Setting setting = sim::resolve(
+      const Setting setting = model::resolve(
           {"phi", processes, 1, {{"decide", kDecides[row]}, {"quorum", kQuorums[column]}}});
-      EXPECT_EQ(broken(setting), table[row][column]) << sim::label(setting);
+      EXPECT_EQ(broken(setting), table[row][column]) << model::label(setting);
     }
   }
 }
@@ -89,13 +89,13 @@ TEST(Phi, ReductionsChangeNoVerdictAndNoOutcome) {
 // To Φ a message that overtakes another only waits, so links that keep order lose no run. That
 // makes the plain search small enough for every reading.
 TEST(Phi, ReductionsKeepAllThatPropertiesSee) {
-  sim::Spec spec = sim::find_protocol("phi");
+  model::Spec spec = model::find_protocol("phi");
   Census census(spec);
   for (std::size_t row = 0; row < kDecides.size(); ++row) {
     const char* quorum = kQuorums[(row + 2) % kQuorums.size()];
     Setting setting =
-        sim::resolve(spec, {"phi", 3, 1, {{"decide", kDecides[row]}, {"quorum", quorum}}});
-    SCOPED_TRACE(sim::label(setting));
+        model::resolve(spec, {"phi", 3, 1, {{"decide", kDecides[row]}, {"quorum", quorum}}});
+    SCOPED_TRACE(model::label(setting));
     const check::Result reduced = search_alone(setting, {.outcomes = true});
     const Census::GlobalStates seen = census.take();
     setting.budgets.reorderings = setting.budgets.duplicates = 0;

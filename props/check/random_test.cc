@@ -16,7 +16,7 @@ namespace {
 using Options = std::map<std::string, std::string>;
 
 template <class N>
-sim::Spec random_spec() {
+model::Spec random_spec() {
   Protocol<N> protocol("random", "it does things at random");
   protocol.option("seed", "which protocol", 0, 0, 1000).judged_by_effects();
   if constexpr (detail::HasFields<N>) protocol.symmetric();
@@ -24,9 +24,9 @@ sim::Spec random_spec() {
   return protocol.spec();
 }
 
-Setting setting_of(const sim::Spec& spec, std::size_t processes, unsigned seed, Options options) {
+Setting setting_of(const model::Spec& spec, std::size_t processes, unsigned seed, Options options) {
   options["seed"] = std::to_string(seed);
-  return sim::resolve(spec, {"random", processes, 1, options});
+  return model::resolve(spec, {"random", processes, 1, options});
 }
 
 // Forbids some of the situations in turn: the checker then has to replay a run that ends there.
@@ -40,7 +40,7 @@ void expect_real(const Census::GlobalStates& seen, Census& census, const Setting
   census.take();
 }
 
-void expect_same_as_plain(sim::Spec spec, std::size_t processes, unsigned seeds,
+void expect_same_as_plain(model::Spec spec, std::size_t processes, unsigned seeds,
                           const Options& budgets) {
   Census census(spec);
   unsigned compared = 0;
@@ -61,7 +61,7 @@ void expect_same_as_plain(sim::Spec spec, std::size_t processes, unsigned seeds,
   EXPECT_GE(compared, seeds / 2);
 }
 
-sim::Spec one_input(sim::Spec spec) {
+model::Spec one_input(model::Spec spec) {
   spec.highest_input = 0;
   return spec;
 }
@@ -79,8 +79,8 @@ TEST(RandomProtocols, SoDoThoseForNodesThatOrderTheirMessages) {
 }
 
 TEST(RandomProtocols, NodesThatCannotBeCopiedAreRebuilt) {
-  sim::Spec open = random_spec<RandomNode>();
-  sim::Spec sealed = random_spec<SealedNode>();
+  model::Spec open = random_spec<RandomNode>();
+  model::Spec sealed = random_spec<SealedNode>();
   Census of_open(open);
   Census of_sealed(sealed);
   for (unsigned seed = 0; seed < 8; ++seed) {
@@ -94,7 +94,7 @@ TEST(RandomProtocols, NodesThatCannotBeCopiedAreRebuilt) {
 }
 
 TEST(RandomProtocols, SymmetryInThePlainSearchKeepsAllThatPropertiesSee) {
-  sim::Spec spec = one_input(random_spec<RandomNode>());
+  model::Spec spec = one_input(random_spec<RandomNode>());
   Census census(spec);
   const std::vector<std::string> faults = {"losses", "cuts", "duplicates"};
   int compared = 0;

@@ -11,7 +11,8 @@
 
 #include "phi/base/random.h"
 #include "phi/core/codec.h"
-#include "phi/model/crash_plans.h"
+#include "phi/model/simulated_disk.h"
+#include "phi/sim/crash_plans.h"
 #include "phi/sim/enabled.h"
 #include "phi/trace/replay.h"
 
@@ -28,10 +29,10 @@ constexpr int kCrashPlans = 3;
 std::string bytes_of_nodes(const Simulator& run) {
   std::string bytes;
   for (const ProcessId p : run.all()) {
-    const sim::AnyProcess& process = run.process(p);
+    const model::Process& process = run.process(p);
     process.encode_state(bytes);
     encode(process.outputs(), bytes);
-    for (std::size_t i = 0; i < process.outputs(); ++i) process.encode_output(i, bytes);
+    for (std::size_t i = 0; i < process.outputs(); ++i) process.output(i).encode(bytes);
   }
   return bytes;
 }
@@ -56,7 +57,7 @@ std::string bytes_of_state(const Simulator& run) {
     const EffectList& effects = run.process(p).effects();
     encode(std::tuple(effects.recipients, effects.coin_sides, effects.halted, run.unshown(p)),
            bytes);
-    run.process(p).encode_replies(bytes);
+    run.process(p).encode_effects(bytes);
     for (std::size_t i = 0; i < kMaxTimers; ++i) {
       if (effects.timers[i] == 0) continue;
       const bool is_timed = run.setting().synchronous && run.active().contains(p);
@@ -68,7 +69,6 @@ std::string bytes_of_state(const Simulator& run) {
              bytes);
     }
     for (std::uint32_t i = 1; i <= run.process(p).written(); ++i) {
-      run.process(p).encode_message(i, bytes);
       for (const ProcessId to : effects.recipients[i - 1]) {
         encode(std::pair(run.network().is_pending(p, i, to), run.network().has_arrived(p, i, to)),
                bytes);
@@ -82,7 +82,7 @@ class NaiveSearch {
  public:
   NaiveSearch(const Setting& setting, const std::function<bool(const Simulator&)>& is_within)
       : trace_{setting, {}}, run_(setting), is_within_(is_within) {
-    using Kind = sim::Property::Kind;
+    using Kind = model::Property::Kind;
     run_.monitor().watch(setting.spec->mask(Kind::kAtEnd) | setting.spec->mask(Kind::kEventually));
   }
 
@@ -100,8 +100,8 @@ class NaiveSearch {
     trace_.steps = stem;
     trace_.steps.insert(trace_.steps.end(), more.begin(), more.end());
     try {
-      sim::run_steps(trace_, run_);
-    } catch (const sim::TraceError&) {
+      trace::run_steps(trace_, run_);
+    } catch (const trace::TraceError&) {
       return false;
     }
     return true;
@@ -142,9 +142,10 @@ class NaiveSearch {
     for (const ProcessId p : sim::step_kind(Step::Kind::kWriteback).processes(run_)) {
       for (int i = 0; i < kCrashPlans; ++i) {
         Steps& plan = plans.emplace_back();
-        for (sim::Writeback part : sim::draw_crash_plan(*run_.process(p).disk(), false, random_)) {
+        for (model::Writeback part :
+             sim::draw_crash_plan(*run_.process(p).disk(), false, random_)) {
           // The checker has one kind of garbage.
-          if (part.form() == sim::Writeback::Form::kGarbage) part = sim::Writeback::garbage(0);
+          if (part.form() == model::Writeback::Form::kGarbage) part = model::Writeback::garbage(0);
           plan.push_back({Step::Kind::kWriteback, p, {}, part.bits});
         }
         plan.push_back(Step::restart(p));
@@ -158,10 +159,10 @@ class NaiveSearch {
     Steps stops;
     if (!step.is_event() && step.kind != Step::Kind::kRestart) return stops;
     const ProcessId p = step.process;
-    using Of = sim::CrashPoint::Of;
+    using Of = model::CrashPoint::Of;
     const auto add = [&](std::uint32_t index, Of of) {
       for (const bool before : {true, false}) {
-        const std::uint32_t point = sim::CrashPoint{index + 1, of, before}.pack();
+        const std::uint32_t point = model::CrashPoint{index + 1, of, before}.pack();
         if (sim::allows(run_, Step::crash(p))) stops.push_back(Step::crash(p, point));
         if (sim::allows(run_, Step::restart(p))) stops.push_back(Step::restart(p, point));
       }
@@ -173,7 +174,7 @@ class NaiveSearch {
     return stops;
   }
 
-  sim::Trace trace_;
+  trace::Trace trace_;
   Simulator run_;
   const std::function<bool(const Simulator&)>& is_within_;
   base::Random random_{1};

@@ -1,6 +1,6 @@
 // A naive search, to hold the real ones to. It keeps whole states, takes the simulator's own steps,
 // and reaches each state by replaying its run. It has no reduction, and shares nothing with
-// lib/check.
+// fuzz/check.
 #pragma once
 
 #include <cstddef>

@@ -18,7 +18,7 @@
 #include <thread>
 #include <vector>
 
-#include "phi/base/hash.h"
+#include "fuzz/util/hash.h"
 #include "phi/check/check.h"
 #include "phi/protocol.h"
 #include "props/check/census.h"
@@ -30,7 +30,7 @@ namespace phi::props {
 namespace {
 
 using check::Verdict;
-using Kind = sim::Property::Kind;
+using Kind = model::Property::Kind;
 using Options = std::map<std::string, std::string>;
 
 constexpr int kLastSeed = 1'000'000'000;
@@ -62,9 +62,9 @@ Options draw_faults(const std::vector<std::string>& budgets, int count, base::Ra
 // One property of each kind, which notes the situations that it is shown and objects to one.
 class Watchers {
  public:
-  Watchers(sim::Spec& spec, bool see_nodes) {
+  Watchers(model::Spec& spec, bool see_nodes) {
     for (const Kind kind : kKinds) {
-      const auto holds = [=, this](const sim::GlobalState& now) {
+      const auto holds = [=, this](const model::GlobalState& now) {
         const std::uint64_t situation = see_nodes ? with_nodes(now) : Census::digest(now);
         const std::scoped_lock lock(mutex_);
         // A search has threads of its own. On this one it samples runs, which would fill its gaps.
@@ -73,7 +73,7 @@ class Watchers {
         if (is_new && is_simulated) texts_[situation] = text_of(now);
         return (std::pair(kind, situation) == forbidden_) == (kind == Kind::kSometimes);
       };
-      spec.add(sim::Property{name_of(kind), "", kind, holds});
+      spec.add_property(name_of(kind), "", kind, holds);
     }
   }
 
@@ -110,18 +110,21 @@ class Watchers {
 
   static std::string name_of(Kind kind) { return "kind-" + std::to_string(static_cast<int>(kind)); }
 
-  static std::uint64_t with_nodes(const sim::GlobalState& now) {
+  static std::uint64_t with_nodes(const model::GlobalState& now) {
     std::string bytes = to_bytes(Census::digest(now));
-    for (const sim::AnyProcess* process : now.processes) {
+    for (const model::Process* process : now.processes) {
       process->encode_state(bytes);
-      process->encode_replies(bytes);
+      for (std::size_t i = 0; i < process->effects().answers.size(); ++i) {
+        encode(process->effects().answers[i].call, bytes);
+        process->reply(i).encode(bytes);
+      }
     }
-    return base::hash_bytes(bytes);
+    return util::hash_bytes(bytes);
   }
 
-  static std::string text_of(const sim::GlobalState& now) {
+  static std::string text_of(const model::GlobalState& now) {
     std::string text = "started " + to_text(now.started) + ", crashed " + to_text(now.crashed);
-    for (const sim::AnyProcess* process : now.processes) {
+    for (const model::Process* process : now.processes) {
       text += "\n" + process->state_text();
       process->effects().for_each(
           {}, [&](std::uint32_t i) { text += ", sent " + process->message_text(i + 1); },
@@ -151,29 +154,29 @@ class Watchers {
 
 // `vary` adds to the protocol's own options, and may change the declarations.
 template <class Vary>
-void compare_all(sim::Spec spec, unsigned count, const std::string& reduction, Vary vary,
+void compare_all(model::Spec spec, unsigned count, const std::string& reduction, Vary vary,
                  const check::Options& options = {}) {
   Watchers watchers(spec, !spec.traits.judged_by_effects);
   unsigned compared = 0;
   for (const unsigned seed : next_seeds(count)) {
     base::Random random(seed);
-    sim::SettingRequest request{"random", 2, random.below(2U), {}};
+    model::SettingRequest request{"random", 2, random.below(2U), {}};
     spec.traits.shared_memory = random.one_in(4);
     spec.traits.prompt_outputs = random.one_in(4);
     spec.traits.stores_before_sending = random.one_in(4);
     vary(spec, request, random);
     request.options["seed"] = std::to_string(seed);
-    const Setting setting = sim::resolve(spec, request);
-    SCOPED_TRACE(sim::to_flags(setting));
+    const Setting setting = model::resolve(spec, request);
+    SCOPED_TRACE(model::to_flags(setting));
     if (!watchers.compare(setting, options)) continue;
-    if (reduction.empty() || used(watchers.result, reduction)) ++compared;
+    if (reduction.empty() || watchers.result.used(reduction)) ++compared;
   }
   EXPECT_GE(compared, count / 4);
 }
 
 TEST(Reference, ThePlainSearchWithTimersCoinsAndFaultsOfTheNetwork) {
   compare_all(random_protocol<BusyNode>().spec(), 48, "",
-              [](sim::Spec& spec, sim::SettingRequest& request, base::Random& random) {
+              [](model::Spec& spec, model::SettingRequest& request, base::Random& random) {
                 request.options = draw_faults({"duplicates", "reorderings", "losses", "cuts",
                                                "restarts", "requests", "spares"},
                                               2, random);
@@ -186,7 +189,7 @@ TEST(Reference, ThePlainSearchWithTimersCoinsAndFaultsOfTheNetwork) {
 }
 
 TEST(Reference, ThePlainSearchWithClientsDisksAndClocks) {
-  const auto vary = [](sim::Spec& spec, sim::SettingRequest& request, base::Random& random) {
+  const auto vary = [](model::Spec& spec, model::SettingRequest& request, base::Random& random) {
     spec.longest_wait = random.one_in(2) ? 0 : 2;
     request.processes = 1 + random.below(2U);
     request.faults = 0;
@@ -206,20 +209,20 @@ TEST(Reference, ThePlainSearchWithClientsDisksAndClocks) {
               {.max_writes = 16, .max_timers = 8, .max_time = 2, .time_step = 1});
 }
 
-void vary_group(sim::Spec& spec, sim::SettingRequest& request, base::Random& random) {
+void vary_group(model::Spec& spec, model::SettingRequest& request, base::Random& random) {
   request.processes = 2 + random.below(2U);
   spec.highest_input = request.processes == 2 ? 1 : 0;
   request.options["duplicates"] = random.one_in(2) ? "0" : "unlimited";
 }
 
 template <class Node>
-sim::Spec symmetric_spec() {
+model::Spec symmetric_spec() {
   return random_protocol<Node>().judged_by_effects().symmetric().spec();
 }
 
 TEST(Reference, ThePlainSearchWithSymmetry) {
   compare_all(symmetric_spec<RandomNode>(), 24, "symmetry",
-              [](sim::Spec& spec, sim::SettingRequest& request, base::Random& random) {
+              [](model::Spec& spec, model::SettingRequest& request, base::Random& random) {
                 vary_group(spec, request, random);
                 request.options[random.one_in(2) ? "losses" : "cuts"] = "1";
                 request.options["duplicates"] = "0";
@@ -232,7 +235,7 @@ TEST(Reference, TheReducedSearch) {
 
 TEST(Reference, TheReducedSearchOfNodesThatOrderTheirMessages) {
   compare_all(symmetric_spec<OrderingNode>(), 128, "message-order",
-              [](sim::Spec& spec, sim::SettingRequest& request, base::Random& random) {
+              [](model::Spec& spec, model::SettingRequest& request, base::Random& random) {
                 vary_group(spec, request, random);
                 spec.traits.shared_memory = true;
               });
@@ -245,12 +248,12 @@ struct ForgetfulNode : RandomNode {
 };
 
 TEST(Reference, NoSearchTakesTwoStatesForOneThatItsListCannotTellApart) {
-  sim::Spec spec = random_protocol<ForgetfulNode>().spec();
+  model::Spec spec = random_protocol<ForgetfulNode>().spec();
   Watchers watchers(spec, false);
   for (const unsigned seed : next_seeds(32)) {
     const Options options = {{"seed", std::to_string(seed)}, {"duplicates", "1"}};
     try {
-      watchers.compare(sim::resolve(spec, {"random", 2, 0, options}), {});
+      watchers.compare(model::resolve(spec, {"random", 2, 0, options}), {});
     } catch (const std::invalid_argument& refusal) {
       EXPECT_NE(std::string(refusal.what()).find("which the list leaves out"), std::string::npos);
     }
@@ -293,14 +296,14 @@ class RestlessNode {
 
 TEST(Reference, NoSearchSaysThatAnEndlessRunGetsWhereNoRunDoes) {
   const auto never = [](const World<RestlessNode>&) { return false; };
-  const sim::Spec spec = random_protocol<RestlessNode>().eventually("never", "", never).spec();
+  const model::Spec spec = random_protocol<RestlessNode>().eventually("never", "", never).spec();
   for (const unsigned seed : next_seeds(24)) {
     const Options options = {{"seed", std::to_string(seed)},
                              {"duplicates", "0"},
                              {"restarts", "0"},
                              {"disk-errors", "0"},
                              {"patience", "2"}};
-    const check::Result result = search_alone(sim::resolve(spec, {"random", 1, 0, options}));
+    const check::Result result = search_alone(model::resolve(spec, {"random", 1, 0, options}));
     EXPECT_NE(result.find("never")->verdict, Verdict::kHolds) << seed;
   }
 }
@@ -341,38 +344,39 @@ TEST(Reference, TheMonotonicSearch) {
   protocol.option("values", "how many it outputs", 4, 1, Sights::kValues)
       .bound("max-epoch", "", &Drifter::epoch)
       .fleeting_outputs([](int output) { return output == Sights::kFleeting; });
-  const sim::Spec bare = protocol.spec();
-  const sim::Spec declared = protocol.obsolete(&Drifter::obsolete).opaque_requests().spec();
+  const model::Spec bare = protocol.spec();
+  const model::Spec declared = protocol.obsolete(&Drifter::obsolete).opaque_requests().spec();
   const std::vector<std::string> restarts = {"0", "1", "2", "2", "unlimited"};
   for (const unsigned seed : next_seeds(256)) {
     base::Random random(seed);
-    sim::Spec spec = random.one_in(3) ? bare : declared;
-    const auto holds = [&](const sim::GlobalState& now) {
+    model::Spec spec = random.one_in(3) ? bare : declared;
+    const auto holds = [&](const model::GlobalState& now) {
       (now.outputs_only ? searched : simulated).note(World<Drifter>(now));
       return true;
     };
-    spec.add(sim::Property{"watches", "", Kind::kAtEnd, holds, false, true});
+    spec.add_property("watches", "", Kind::kAtEnd, holds).by_outputs = true;
     // To lose outputs breaks no such property, and gives the naive search much more to do.
     spec.traits.prompt_outputs = !random.one_in(8);
     const bool is_large = random.one_in(8);
     const Setting setting =
-        sim::resolve(spec, {"random",
-                            is_large ? 3 : 2,
-                            0,
-                            {{"seed", std::to_string(seed)},
-                             {"values", std::to_string(4 + random.below(Sights::kValues - 3))},
-                             {"max-epoch", is_large || random.one_in(3) ? "1" : "2"},
-                             {"restarts", restarts[random.below(5U)]},
-                             {"requests", std::to_string(random.below(3U))}}});
-    SCOPED_TRACE(sim::to_flags(setting));
+        model::resolve(spec, {"random",
+                              is_large ? 3 : 2,
+                              0,
+                              {{"seed", std::to_string(seed)},
+                               {"values", std::to_string(4 + random.below(Sights::kValues - 3))},
+                               {"max-epoch", is_large || random.one_in(3) ? "1" : "2"},
+                               {"restarts", restarts[random.below(5U)]},
+                               {"requests", std::to_string(random.below(3U))}}});
+    SCOPED_TRACE(model::to_flags(setting));
     simulated = searched = {};
     const check::Result result =
         search_alone(setting, {.threads = 1, .max_states = 3000, .safety = true});
-    ASSERT_TRUE(used(result, "subsumption"));
+    ASSERT_TRUE(result.used("subsumption"));
     if (!result.complete()) continue;
     search_naively(setting, kNaiveStates / 2, [&](const sim::Simulator& run) {
       return std::ranges::all_of(run.all(), [&](ProcessId p) {
-        return run.process(p).written() <= 6 && sim::bounds_exceeded(setting, run.process(p)) == 0;
+        return run.process(p).written() <= 6 &&
+               model::bounds_exceeded(setting, run.process(p)) == 0;
       });
     });
     for (const auto& [place, sets] : simulated.sets) {

@@ -35,7 +35,7 @@ inline void PrintTo(const Snapshot& state, std::ostream* out) {
 // clock.
 // The order among past writes and outputs is left out: it matters only to a crash within their
 // step.
-inline std::string process_text(const sim::AnyProcess& process, bool started, bool crashed,
+inline std::string process_text(const model::Process& process, bool started, bool crashed,
                                 const std::vector<std::uint64_t>& timers) {
   const EffectList& effects = process.effects();
   std::string bytes;
@@ -54,7 +54,7 @@ inline std::string process_text(const sim::AnyProcess& process, bool started, bo
   return text;
 }
 
-inline std::string devices_text(const sim::Clients& clients, sim::Clocks clocks,
+inline std::string devices_text(const model::Clients& clients, model::Clocks clocks,
                                 ProcessSet inactive, ProcessSet dormant) {
   for (const ProcessId p : inactive) clocks.stop(p);
   return fmt::format("clients {} clocks {} dormant {}", clients.pack(), clocks.pack(),
@@ -145,9 +145,10 @@ inline Snapshot snapshot(const check::PlainSpace& space, check::Words state) {
                                        link.in_flight.in(state), link.arrived.in(state)));
     }
   }
-  result.devices =
-      devices_text(layout.clients.mask == 0 ? sim::Clients() : space.clients(state),
-                   uses_clock ? space.clocks(state) : sim::Clocks(space.setting), {}, dormant);
+  result.devices = devices_text(
+      layout.clients.mask == 0 ? model::Clients() : space.clients(state),
+      uses_clock ? space.clocks(state) : model::Clocks(space.setting, space.setting.processes), {},
+      dormant);
   for (const auto& [name, budget, counter] : kCountedBudgets) {
     if (space.setting.budgets.*budget == kUnlimited) continue;
     result.spent[name] = (layout.*counter).field.in(state);

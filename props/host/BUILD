@@ -8,8 +8,8 @@ phi_test(
     srcs = ["crash_test.cc"],
     copts = ["-O1"],
     deps = [
+        "//fuzz/check",
         "//lib:protocol",
-        "//lib/check",
         "//lib/host",
     ],
 )

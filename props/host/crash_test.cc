@@ -79,8 +79,8 @@ std::set<Sight> simulated_sights(Protocol<Clerk> protocol) {
     sights.insert(sight);
     return true;
   });
-  const sim::Spec spec = protocol.spec();
-  const Setting setting = sim::resolve(
+  const model::Spec spec = protocol.spec();
+  const Setting setting = model::resolve(
       spec, {"clerk",
              kProcesses,
              0,

@@ -2,7 +2,7 @@
 
 load("@rules_shell//shell:sh_test.bzl", "sh_test")
 load("//tools:phi.bzl", "phi_protocol")
-load("//tools/rules:cc.bzl", "phi_binary", "phi_library", "phi_test")
+load("//tools/rules:cc.bzl", "UNOPTIMIZED", "phi_binary", "phi_test")
 
 package(features = ["layering_check"])
 
@@ -41,21 +41,6 @@ phi_test(
     deps = ["//lib:phi"],
 )
 
-phi_library(
-    name = "headers",
-    testonly = True,
-    srcs = ["headers.cc"],
-    # A user reaches most of these headers through a public target that does not itself list them.
-    features = ["-layering_check"],
-    deps = [
-        "//lib:phi",
-        "//lib:protocol",
-        "//lib/check",
-        "//lib/check:transition_system",
-        "//lib/sim",
-    ],
-)
-
 phi_test(
     name = "protocol_test",
     srcs = [
@@ -64,11 +49,10 @@ phi_test(
     ],
     data = ["data/register.trace"],
     deps = [
-        ":headers",
+        "//fuzz/check",
+        "//fuzz/check:transition_system",
         "//lib:protocol",
-        "//lib/check",
-        "//lib/check:transition_system",
-        "//lib/sim",
+        "//props:testing",
     ],
 )
 
@@ -76,10 +60,7 @@ phi_binary(
     name = "flatten",
     testonly = True,
     srcs = ["flatten.cc"],
-    copts = [
-        "-O0",
-        "-U_FORTIFY_SOURCE",
-    ],
+    copts = UNOPTIMIZED,
     deps = ["//tools/third_party:json"],
 )
 
@@ -89,14 +70,14 @@ phi_binary(
         size = "small",
         srcs = [name + ".sh"],
         args = [
-            "$(rootpath //tools:phi)",
+            "$(rootpath //tools/cli:phi)",
             "$(rootpath :flatten)",
         ],
         data = glob(["data/**"]) + [
             "common.sh",
             ":flatten",
             ":segments",
-            "//tools:phi",
+            "//tools/cli:phi",
         ],
         # Both start the instrumented worker.
         tags = ["libfuzzer"],

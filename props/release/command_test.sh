@@ -67,7 +67,7 @@ json 1 replay short.trace
 has '.violated[]' lemma-4
 
 for pair in 'html:<html' mermaid:sequenceDiagram 'shiviz:(?<clock>' 'itf:"phi-layout"' \
-  'junit:<testsuite' 'sarif:"phiCause/v1"'; do
+  'junit:<testsuite' 'sarif:"phiCause/v2"'; do
   json 0 report traces/disagreement.trace --format "${pair%%:*}" --out "report.${pair%%:*}"
   says "${pair#*:}" "$(value '.files[]')"
 done

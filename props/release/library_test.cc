@@ -214,19 +214,19 @@ TEST(Effects, HoldWhatAContextIsTold) {
   EXPECT_GE(phi::kMaxTimers, 8);
   EXPECT_GE(phi::kMaxCoinSides, 65536);
 
-  phi::Ledger& ledger = effects;
   EXPECT_EQ(effects.messages, (Words{"all", "one", "each", "each"}));
   EXPECT_EQ(effects.outputs, std::vector{7});
-  EXPECT_EQ(ledger.recipients, (std::vector<phi::ProcessSet>{{kP1, kP3}, {kP3}, {kP1}, {kP3}}));
-  EXPECT_EQ(ledger.output_positions, std::vector<std::uint32_t>{1});
-  EXPECT_EQ(std::tuple(ledger.timers[0], ledger.timers[1], ledger.timers[2]), std::tuple(1, 5, 0));
-  EXPECT_EQ(std::exchange(ledger.timers_touched, 0), 0b111);
+  EXPECT_EQ(effects.recipients, (std::vector<phi::ProcessSet>{{kP1, kP3}, {kP3}, {kP1}, {kP3}}));
+  EXPECT_EQ(effects.output_positions, std::vector<std::uint32_t>{1});
+  EXPECT_EQ(std::tuple(effects.timers[0], effects.timers[1], effects.timers[2]),
+            std::tuple(1, 5, 0));
+  EXPECT_EQ(std::exchange(effects.timers_touched, 0), 0b111);
 
   effects.clear_lists();
   EXPECT_TRUE(effects.messages.empty() && effects.outputs.empty());
-  EXPECT_TRUE(ledger.recipients.empty() && ledger.output_positions.empty());
-  EXPECT_EQ(ledger.coin_sides, 6);
-  EXPECT_TRUE(ledger.halted);
+  EXPECT_TRUE(effects.recipients.empty() && effects.output_positions.empty());
+  EXPECT_EQ(effects.coin_sides, 6);
+  EXPECT_TRUE(effects.halted);
 }
 
 // A driver of the user's own, which delivers messages in the order of their writing.

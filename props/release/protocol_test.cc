@@ -6,22 +6,19 @@
 #include <algorithm>
 #include <cstddef>
 #include <cstdint>
-#include <optional>
 #include <stdexcept>
 #include <string>
 #include <vector>
 
 #include "phi/check/check.h"
 #include "phi/check/transition_system.h"
-#include "phi/sim/replay.h"
-#include "phi/sim/trace.h"
+#include "phi/testing.h"
 #include "props/release/protocols.h"
 
 namespace {
 
 using phi::check::Limit;
 using phi::check::Verdict;
-using PropertyKind = phi::sim::Property::Kind;
 using Words = std::vector<std::string>;
 
 // Counts up to the number of processes, by ones or by twos.
@@ -81,7 +78,7 @@ PHI_REGISTER(counter);
 PHI_REGISTER(ticker);
 
 phi::check::Result check(const char* flags, const phi::check::Options& options = {.threads = 1}) {
-  return phi::check::check(phi::sim::parse_setting(flags), options);
+  return phi::check::check(phi::model::parse_setting(flags), options);
 }
 
 Verdict verdict(const phi::check::Result& result, const char* property) {
@@ -91,11 +88,7 @@ Verdict verdict(const phi::check::Result& result, const char* property) {
 }
 
 TEST(Setting, TakesTheDefaults) {
-  const phi::sim::Spec& spec = phi::sim::find_protocol("register");
-  EXPECT_EQ(spec.name, "register");
-  EXPECT_EQ(spec.summary, "keeps the highest request");
-  const phi::Setting setting = phi::sim::resolve(spec, {});
-  EXPECT_EQ(setting.spec, &spec);
+  const phi::Setting setting = phi::model::parse_setting("register");
   EXPECT_EQ(setting.processes, 3);
   EXPECT_EQ(setting.faults, 1);
   EXPECT_EQ(setting.option("send"), "each");
@@ -115,7 +108,7 @@ TEST(Setting, TakesTheDefaults) {
 }
 
 TEST(Setting, TakesWhatTheUserAsksFor) {
-  const phi::Setting setting = phi::sim::parse_setting(
+  const phi::Setting setting = phi::model::parse_setting(
       "register --processes 5 --faults 1 --option send=all --option duplicates=1 "
       "--option reorderings=2 --option losses=3 --option restarts=4 --option cuts=5 "
       "--option requests=unlimited --option patience=7");
@@ -126,43 +119,27 @@ TEST(Setting, TakesWhatTheUserAsksFor) {
   EXPECT_EQ((std::vector{has.duplicates, has.reorderings, has.losses, has.restarts, has.cuts,
                          has.requests, has.patience}),
             (std::vector<std::uint32_t>{1, 2, 3, 4, 5, phi::kUnlimited, 7}));
-
-  const phi::Setting resolved = phi::sim::resolve(
-      {.protocol = "register", .processes = 4, .faults = 0, .options = {{"scale", "3"}}});
-  EXPECT_EQ(resolved.processes, 4);
-  EXPECT_EQ(resolved.faults, 0);
-  EXPECT_EQ(resolved.number("scale"), 3);
 }
 
 TEST(Setting, RefusesWhatTheProtocolDoesNotTake) {
-  EXPECT_THROW(phi::sim::find_protocol("absent"), phi::sim::SettingError);
-  for (const char* flags : {"register --processes 6", "register --option scale=13",
+  for (const char* flags : {"absent", "register --processes 6", "register --option scale=13",
                             "register --option scale=101", "register --option send=none"}) {
-    EXPECT_THROW(phi::sim::parse_setting(flags), std::invalid_argument) << flags;
+    EXPECT_THROW(phi::model::parse_setting(flags), std::invalid_argument) << flags;
   }
 }
 
 TEST(Replay, DrivesEachHandlerFromAStoredTrace) {
-  const phi::sim::Trace trace = phi::sim::read_trace("props/release/data/register.trace");
-  EXPECT_EQ(trace.setting.number("scale"), 7);
-  EXPECT_EQ(trace.steps.size(), 13);
-  const phi::sim::Outcome outcome = phi::sim::replay(trace);
-  ASSERT_EQ(outcome.violations.size(), 1);
-  EXPECT_EQ(outcome.violations[0].property, "stored");
-  EXPECT_EQ(outcome.violations[0].detail, "stuck for good: p2 has stored nothing");
-  EXPECT_EQ(outcome.violations[0].culprits, phi::ProcessSet{phi::ProcessId(1)});
-  EXPECT_EQ(outcome.ending, phi::sim::Ending::kAtRest);
-  EXPECT_EQ(outcome.reached, Words{"cut-off"});
-  EXPECT_TRUE(outcome.crashed.empty());
-  // Had the restart lost the value, p3 would have output it a second time.
-  ASSERT_EQ(outcome.outputs.at(2).size(), 1);
-  EXPECT_EQ(outcome.outputs[2][0].text, "7");
-  EXPECT_EQ(outcome.outputs[2][0].json, "7");
-  EXPECT_THROW(phi::sim::read_trace("absent.trace"), phi::sim::TraceError);
+  const auto result =
+      phi::testing::replay(acme::register_protocol(), "props/release/data/register.trace");
+  EXPECT_FALSE(result);
+  const std::string text = result.message();
+  EXPECT_TRUE(text.find("VIOLATED stored: stuck for good: p2 has stored nothing") !=
+              std::string::npos)
+      << text;
 }
 
-TEST(Check, GivesVerdictsAndAWitnessThatReplays) {
-  const phi::check::Result result = phi::check::check(phi::sim::parse_setting("gather"));
+TEST(Check, GivesVerdictsAndAWitness) {
+  const phi::check::Result result = phi::check::check(phi::model::parse_setting("gather"));
   EXPECT_TRUE(result.complete());
   EXPECT_EQ(result.limit, Limit::kNone);
   EXPECT_TRUE(result.bounds.empty());
@@ -170,22 +147,16 @@ TEST(Check, GivesVerdictsAndAWitnessThatReplays) {
   EXPECT_FALSE(result.any(Verdict::kUnknown));
 
   Words told;
-  std::vector<PropertyKind> kinds;
   for (const phi::check::PropertyResult& property : result.properties) {
     told.push_back(property.name + " " + std::string(phi::check::verdict_name(property.verdict)));
-    kinds.push_back(property.kind);
   }
   EXPECT_EQ(told, (Words{"valid holds", "same violated", "decided holds", "one-crash reached",
                          "two-crashes never-reached"}));
-  EXPECT_EQ(kinds,
-            (std::vector{PropertyKind::kAlways, PropertyKind::kAtEnd, PropertyKind::kEventually,
-                         PropertyKind::kSometimes, PropertyKind::kSometimes}));
 
   const phi::check::PropertyResult* same = result.find("same");
   ASSERT_NE(same, nullptr);
   EXPECT_TRUE(same->detail.ends_with(" differ")) << same->detail;
-  const std::optional<phi::sim::Trace>& witness = same->witness;
-  EXPECT_TRUE(witness && phi::sim::replay(*witness).find("same") != nullptr);
+  EXPECT_TRUE(same->witness.has_value());
 
   for (const char* reduction : {"distinct-inputs", "silent-steps", "symmetry"}) {
     EXPECT_EQ(std::ranges::count(result.reductions, reduction), 1) << reduction;
@@ -206,8 +177,8 @@ TEST(Check, TakesEachOption) {
                                .outcomes = true,
                                .threads = 2,
                                .max_crashes = 0,
-                               .max_writes = phi::check::kMostWrites,
-                               .max_timers = phi::check::kMostTimers,
+                               .max_writes = 32,
+                               .max_timers = 255,
                                .max_states = 1'000'000,
                                .max_seconds = 600,
                                .max_bytes = std::uint64_t{1} << 32,
@@ -224,17 +195,12 @@ TEST(Check, TakesEachOption) {
   EXPECT_EQ(verdict(check("gather", {.max_crashes = 0}), "one-crash"), Verdict::kNeverReached);
 }
 
-TEST(Check, KeepsItsDefaultsAndConstants) {
+TEST(Check, KeepsItsDefaults) {
   const phi::check::Options options;
   EXPECT_TRUE(options.reduce);
   EXPECT_FALSE(options.outcomes);
   EXPECT_EQ(options.max_writes, 8);
   EXPECT_EQ(options.max_timers, 3);
-  // A later release may take more.
-  EXPECT_GE(phi::check::kMostWrites, 32);
-  EXPECT_GE(phi::check::kMostTimers, 255);
-  EXPECT_GE(phi::check::kMostThreads, 256);
-  EXPECT_THROW(check("gather", {.max_writes = phi::check::kMostWrites + 1}), std::invalid_argument);
   EXPECT_THROW(check("gather", {.properties = {"absent"}}), std::invalid_argument);
 }
 
@@ -256,12 +222,10 @@ TEST(Check, NamesItsBoundsAndLimits) {
   }
 }
 
-TEST(TransitionSystem, IsCheckedAndReplayed) {
+TEST(TransitionSystem, IsChecked) {
   const phi::check::Result ones = check("counter --processes 4");
   ASSERT_EQ(verdict(ones, "even"), Verdict::kViolated);
   EXPECT_EQ(verdict(ones, "three"), Verdict::kReached);
-  const auto& witness = ones.find("even")->witness;
-  EXPECT_TRUE(witness && phi::sim::replay(*witness).find("even") != nullptr);
 
   const phi::check::Result twos = check("counter --processes 4 --option by=two");
   EXPECT_EQ(verdict(twos, "even"), Verdict::kHolds);

@@ -34,7 +34,7 @@ tests=(
   //props:{props,verdicts}_test
   //tools/slurm:slurm_test
 )
-public=(//lib:{phi,protocol} //lib/check:transition_system //tools:phi)
+public=(//lib:{phi,protocol} //fuzz/check:check //props:testing //tools:phi)
 same "the documented targets exist" "set(${programs[*]} ${tests[*]} ${public[*]})" \
   "${programs[@]}" "${tests[@]}" "${public[@]}"
 # `bazel test` follows neither an alias nor a library, so a test that moves leaves a test_suite.

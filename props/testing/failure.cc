@@ -5,10 +5,10 @@
 #include <deque>
 #include <system_error>
 
-#include "phi/base/files.h"
-#include "phi/isolate/replay.h"
+#include "fuzz/isolate/replay.h"
+#include "fuzz/triage/cause.h"
 #include "phi/trace/story.h"
-#include "props/harness/outputs.h"
+#include "props/testing/outputs.h"
 
 namespace phi::testing::detail {
 namespace {
@@ -17,12 +17,17 @@ constexpr std::size_t kMostStepsTold = 200;
 
 }  // namespace
 
-ToldRun tell_run(const sim::Trace& trace) {
+Program& program() {
+  static Program instance;
+  return instance;
+}
+
+ToldRun tell_run(const trace::Trace& trace) {
   std::deque<std::string> steps;
   std::size_t left_out = 0;
   std::string log;
-  const auto keep = [&](const sim::Event& event) {
-    steps.push_back(sim::story_text(trace.setting, event));
+  const auto keep = [&](const trace::ToldStep& event) {
+    steps.push_back(trace::story_text(trace.setting, event));
     if (steps.size() <= kMostStepsTold) return;
     steps.pop_front();
     ++left_out;
@@ -30,12 +35,12 @@ ToldRun tell_run(const sim::Trace& trace) {
   ToldRun run{isolate::replay_guarded(trace, keep, &log), {}};
   if (left_out > 0) run.story = fmt::format("      … up to step {}\n", left_out);
   for (const std::string& step : steps) run.story += step + "\n";
-  if (!log.empty()) run.story += sim::last_words_text(log) + "\n";
+  if (!log.empty()) run.story += trace::last_words_text(log) + "\n";
   return run;
 }
 
-std::string violation_text(const sim::Violation& violation, std::size_t threads) {
-  if (violation.property != sim::kHang || threads == 1) {
+std::string violation_text(const sim::Violation& violation) {
+  if (violation.property != model::kHang || program().threads == 1) {
     return fmt::format("VIOLATED {}: {}\n", violation.property, violation.detail);
   }
   return fmt::format(
@@ -44,19 +49,21 @@ std::string violation_text(const sim::Violation& violation, std::size_t threads)
       violation.detail);
 }
 
-std::string finding_text(const sim::Counterexample& finding, std::size_t threads) {
-  std::string text = violation_text(finding.violation, threads);
+std::string finding_text(const trace::Counterexample& finding) {
+  const std::string& property = finding.violation.property;
+  const std::string& command = program().command;
+  std::string text = command.empty() ? "" : "ASSERTION FAILED: " + property + "\n";
+  text += violation_text(finding.violation);
+  text += fmt::format("Its cause is {}.\n",
+                      triage::diagnose(finding.trace, finding.violation).cause.fingerprint());
   // Its steps may be impossible the next time.
-  if (finding.violation.property != sim::kNondeterministic) text += tell_run(finding.trace).story;
-  const harness::OutputFile file =
-      harness::output_file(finding.trace.setting, finding.violation.property, finding.text);
+  if (property != model::kNondeterministic) text += tell_run(finding.trace).story;
   try {
-    base::write_file(file.now, finding.text);
+    return text + keep_trace(finding.trace.setting, property, finding.text, command);
   } catch (const std::system_error& error) {
     return fmt::format("{}The trace could not be saved ({}):\n{}", text, error.what(),
                        finding.text);
   }
-  return fmt::format("{}The trace is {}\n", text, file.later);
 }
 
 }  // namespace phi::testing::detail

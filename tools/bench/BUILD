@@ -6,10 +6,10 @@ phi_binary(
     name = "coin_rounds",
     srcs = ["coin_rounds.cc"],
     deps = [
-        "//fuzz/zoo/coin",
+        "//fuzz/sim",
+        "//fuzz/zoo:consensus",
         "//lib/model",
         "//lib/phi",
-        "//lib/sim:simulator",
         "//tools/third_party:fmt",
     ],
 )
@@ -32,7 +32,6 @@ phi_binary(
         "//fuzz/mutants",
         "//fuzz/mutants:table",
         "//fuzz/search",
-        "//fuzz/search:engine",
         "//lib/core",
         "//tools/third_party:cli11",
         "//tools/third_party:fmt",
@@ -54,9 +53,9 @@ phi_binary(
     name = "steps",
     srcs = ["steps.cc"],
     deps = [
-        "//fuzz/search:schedule",
-        "//fuzz/zoo/phi",
-        "//lib/sim:simulator",
+        "//fuzz/search",
+        "//fuzz/sim",
+        "//fuzz/zoo:consensus",
         "//tools/third_party:benchmark",
     ],
 )

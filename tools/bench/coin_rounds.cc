@@ -8,7 +8,7 @@
 #include <numeric>
 #include <vector>
 
-#include "phi/model/typed_process.h"
+#include "phi/model/typed_node.h"
 #include "phi/phi/coin.h"
 #include "phi/sim/fair.h"
 
@@ -21,17 +21,17 @@ constexpr std::size_t kRuns = 20'000;
 std::uint32_t last_round(const sim::Simulator& simulator) {
   std::uint32_t last = 0;
   for (const ProcessId p : simulator.all()) {
-    const auto& process = sim::TypedProcess<PhiCoin<OpaqueInput>>::of(simulator.process(p));
-    for (const auto& message : process.effects().messages) last = std::max(last, message.round);
+    const auto& effects = model::effects_of<PhiCoin<OpaqueInput>>(simulator.process(p));
+    for (const auto& message : effects.messages) last = std::max(last, message.round);
   }
   return last;
 }
 
 // False if a run violates a property.
 bool print_row(std::size_t processes, bool with_crashes) {
-  sim::Simulator simulator(sim::resolve({"phi-coin", processes, {}, {}}));
+  sim::Simulator simulator(model::resolve({"phi-coin", processes, {}, {}}));
   const std::size_t crashes = with_crashes ? simulator.setting().faults : 0;
-  simulator.monitor().watch(~simulator.setting().spec->mask(sim::Property::Kind::kSometimes));
+  simulator.monitor().watch(~simulator.setting().spec->mask(model::Property::Kind::kSometimes));
   base::Random random(processes);
   std::vector<std::uint32_t> rounds;
   while (rounds.size() < kRuns) {
@@ -57,7 +57,8 @@ bool print_row(std::size_t processes, bool with_crashes) {
 }  // namespace phi
 
 int main() {
-  fmt::print("| n | f | doomed | one round | mean | p99 | most |\n|---|---|---|---|---|---|---|\n");
+  fmt::print(
+      "| n | f | crashes | one round | mean | p99 | most |\n|---|---|---|---|---|---|---|\n");
   for (std::size_t processes = 3; processes <= 9; ++processes) {
     if (phi::print_row(processes, false) && phi::print_row(processes, true)) continue;
     fmt::print(stderr, "a run of {} processes violates a property\n", processes);

@@ -57,11 +57,11 @@ std::string duration(double seconds) {
 
 std::string measure(const mutants::Mutant& mutant, const std::string& engine,
                     const Experiment& experiment) {
-  const Setting setting = sim::parse_setting(mutant.setting);
+  const Setting setting = model::parse_setting(mutant.setting);
   fuzz::SearchOptions options{.engine = engine,
                               .properties = {std::string(mutant.property)},
                               .first = true,
-                              .effort = sim::Effort::kQuick};
+                              .effort = trace::Effort::kQuick};
   if (engine == "random" && mutant.level == mutants::Level::kHard) {
     options.runs = experiment.baseline_runs;
   } else {

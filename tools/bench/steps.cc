@@ -12,8 +12,9 @@ namespace phi {
 namespace {
 
 void random_runs(benchmark::State& state) {
-  sim::Simulator simulator(sim::parse_setting("phi --processes " + std::to_string(state.range(0))));
-  simulator.monitor().watch(~simulator.setting().spec->mask(sim::Property::Kind::kSometimes));
+  sim::Simulator simulator(
+      model::parse_setting("phi --processes " + std::to_string(state.range(0))));
+  simulator.monitor().watch(~simulator.setting().spec->mask(model::Property::Kind::kSometimes));
   const fuzz::FaultInjector injector(simulator.setting());
   base::Random random(1);
   std::size_t deliveries = 0;

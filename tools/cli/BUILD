@@ -1,98 +1,73 @@
 load("@rules_shell//shell:sh_test.bzl", "sh_test")
-load("//tools/rules:cc.bzl", "phi_library")
-load("//tools/rules:command.bzl", "phi_command", "subcommand")
+load("//tools/rules:cc.bzl", "COLD", "phi_library", "sources")
+load("//tools/rules:command.bzl", "phi_command")
 
 package(
     default_visibility = ["//:__subpackages__"],
     features = ["layering_check"],
 )
 
-subcommand(
-    name = "command",
-    hdrs = ["command.h"],
-    base = [],
-    deps = [
-        "//lib/base",
-        "//lib/model",
-        "//tools/third_party:fmt",
-    ],
-)
-
-subcommand(
-    name = "main",
-    deps = [
-        "//lib/isolate",
-        "//tools/console",
-        "//tools/third_party:cli11",
-        "//tools/third_party:fmt",
-    ],
-)
+BUILTIN = [
+    "campaign_verdicts.cc",
+    "segments.cc",
+    "suite.cc",
+]
 
 # A `phi` for any protocols: main() and the subcommands that know none by name.
 phi_library(
     name = "cli",
+    copts = COLD,
+    files = ["main.cc"],
     visibility = ["//visibility:public"],
     deps = [
-        ":main",
         ":subcommands",
         "//fuzz/engines",
         "//fuzz/engines/rapidcheck",
+        "//fuzz/isolate",
+        "//fuzz/isolate:symbols",
+        "//tools/console",
+        "//tools/third_party:cli11",
+        "//tools/third_party:fmt",
     ],
+    alwayslink = True,
 )
 
-subcommand(
+phi_library(
     name = "subcommands",
-    srcs = [
-        "campaign.cc",
-        "check.cc",
-        "check_report.cc",
-        "check_report.h",
-        "corpus.cc",
-        "explore.cc",
-        "fuzz.cc",
-        "history.cc",
-        "history_page.cc",
-        "history_page.h",
-        "list.cc",
-        "replay.cc",
-        "report.cc",
-        "run.cc",
-        "shrink.cc",
-        "status.cc",
-        "triage.cc",
-    ],
+    copts = COLD,
+    files = sources(exclude = BUILTIN + [
+        "history_file.*",
+        "main.cc",
+    ]),
     deps = [
         ":history_file",
         "//fuzz/campaign",
-        "//fuzz/campaign:corpus",
-        "//fuzz/campaign:state",
+        "//fuzz/check",
+        "//fuzz/isolate",
+        "//fuzz/isolate:checker",
         "//fuzz/search",
-        "//fuzz/search:engine",
+        "//fuzz/trace",
         "//fuzz/triage",
-        "//fuzz/triage:cause",
-        "//fuzz/triage:inputs",
+        "//fuzz/util",
         "//lib/base",
-        "//lib/check",
         "//lib/core",
         "//lib/history",
-        "//lib/isolate",
-        "//lib/isolate:checker",
         "//lib/model",
-        "//lib/trace",
         "//tools/console",
         "//tools/explore",
         "//tools/report",
         "//tools/run",
         "//tools/third_party:fmt",
     ],
+    alwayslink = True,
 )
 
 # Apart from its subcommand, since reading and checking are to be built for speed.
 phi_library(
     name = "history_file",
-    srcs = ["history_file.cc"],
-    hdrs = ["history_file.h"],
+    files = glob(["history_file.*"]),
     deps = [
+        "//fuzz/util",
         "//lib/base",
         "//lib/core",
         "//lib/history",
@@ -101,50 +76,47 @@ phi_library(
     ],
 )
 
-# These know the built-in protocols by name.
-subcommand(
-    name = "builtin_subcommands",
-    srcs = [
-        "segments.cc",
-        "suite.cc",
-    ],
+# These know the built-in protocols by name, which a protocol of a user may share.
+phi_library(
+    name = "builtin",
+    copts = COLD,
+    files = BUILTIN,
     deps = [
+        ":subcommands",
+        "//fuzz/campaign",
+        "//fuzz/isolate:process",
         "//lib/core",
-        "//lib/isolate:process",
         "//lib/shm",
-        "//lib/trace",
+        "//props:verdicts",
         "//tools/console",
         "//tools/run:consensus",
         "//tools/suite",
         "//tools/third_party:fmt",
     ],
+    alwayslink = True,
 )
 
-# For the built-in protocols only: a user's own may share a name with one of them.
-phi_library(
-    name = "campaign_verdicts",
-    srcs = ["campaign_verdicts.cc"],
-    deps = [
-        "//fuzz/campaign",
-        "//props:verdicts",
-    ],
-    alwayslink = True,
+# //tools:phi with both workers, for tests and for the package.
+phi_command(
+    name = "phi",
+    protocols = ["//fuzz/zoo"],
+    deps = [":builtin"],
 )
 
 sh_test(
     name = "campaign_test",
     size = "medium",
     srcs = ["campaign_test.sh"],
-    args = ["$(rootpath //tools:phi)"],
-    data = ["//tools:phi"],
+    args = ["$(rootpath :phi)"],
+    data = [":phi"],
 )
 
 sh_test(
     name = "cli_test",
     size = "small",
     srcs = ["cli_test.sh"],
-    args = ["$(rootpath //tools:phi)"],
-    data = ["//tools:phi"],
+    args = ["$(rootpath :phi)"],
+    data = [":phi"],
 )
 
 sh_test(
@@ -152,11 +124,11 @@ sh_test(
     size = "medium",
     srcs = ["trouble_test.sh"],
     args = [
-        "$(rootpath //tools:phi)",
+        "$(rootpath :phi)",
         "$(rootpath //tools/slurm:campaign.sbatch)",
     ],
     data = [
-        "//tools:phi",
+        ":phi",
         "//tools/slurm:campaign.sbatch",
     ],
     tags = ["libfuzzer"],
@@ -166,17 +138,17 @@ sh_test(
     name = "history_test",
     size = "small",
     srcs = ["history_test.sh"],
-    args = ["$(rootpath //tools:phi)"],
-    data = ["//tools:phi"],
+    args = ["$(rootpath :phi)"],
+    data = [":phi"],
 )
 
 phi_library(
     name = "lost_timer",
     testonly = True,
-    srcs = ["testdata/lost_timer.cc"],
+    files = ["testdata/lost_timer.cc"],
     deps = [
+        "//fuzz/sim",
         "//lib:protocol",
-        "//lib/sim:simulator",
     ],
     alwayslink = True,
 )
@@ -201,11 +173,11 @@ sh_test(
         name = name,
         size = "small",
         srcs = [name + ".sh"],
-        args = ["$(rootpath //props/harness:talker_phi)"],
+        args = ["$(rootpath //props/testing/tests:talker_phi)"],
         data = [
             "talker_test_common.sh",
-            "//props/harness:talker.h",
-            "//props/harness:talker_phi",
+            "//props/testing/tests:talker.h",
+            "//props/testing/tests:talker_phi",
         ],
     )
     for name in [

@@ -7,9 +7,9 @@
 #include <random>
 
 #include "fuzz/campaign/layout.h"
+#include "fuzz/isolate/replay.h"
 #include "phi/base/random.h"
 #include "phi/base/words.h"
-#include "phi/isolate/replay.h"
 #include "phi/model/registry.h"
 #include "tools/cli/command.h"
 #include "tools/console/findings.h"
@@ -20,7 +20,7 @@ namespace {
 
 void warn(const std::string& text) {
   clear_progress();
-  fmt::print(stderr, "warning: {}\n", text);
+  fmt::print(stderr, "{}\n", warning_line(text));
 }
 
 // The plain engine makes many times the runs; the instrumented one sees what only sanitizers see.
@@ -40,7 +40,7 @@ class Campaign : public Command {
     options_.jobs = all_cores();
     arguments.add("DIR", options_.folder, "The folder for corpus and findings; it is resumed",
                   Arguments::kRequired);
-    arguments.setting(request_, "PROTOCOL", Arguments::kOptional);
+    add_setting(arguments, request_, "PROTOCOL", Arguments::kOptional);
     arguments.add("--setting", settings_,
                   "A further setting as one word, 'FLAGS' or 'FLAGS : KNOWN...'; may be repeated");
     arguments.add("--settings", settings_file_, "A file of such settings, one a line");
@@ -58,7 +58,7 @@ class Campaign : public Command {
                   "Start N, from 0, of a batch job: what its earlier starts found new is still new",
                   Arguments::kOptional, false,
                   [&](const std::string& text) { read_attempt(text); });
-    arguments.jobs(options_.jobs);
+    add_jobs(arguments, options_.jobs);
   }
 
   Status run() override {
@@ -105,7 +105,7 @@ class Campaign : public Command {
     const bool names_setting =
         !request_.protocol.empty() || !settings_.empty() || !settings_file_.empty();
     if (names_setting || campaign::is_campaign(options_.folder)) return;
-    for (const sim::Spec* spec : sim::registered_protocols()) {
+    for (const model::Spec* spec : model::registered_protocols()) {
       if (spec->name != base::lower(name)) continue;
       throw std::invalid_argument(
           fmt::format("{0} is a protocol, but the folder comes first: `{1} campaign DIR {0}`. For "
@@ -170,7 +170,7 @@ class Campaign : public Command {
   }
 
   campaign::CampaignOptions options_;
-  sim::SettingRequest request_;
+  model::SettingRequest request_;
   std::vector<std::string> settings_;
   std::filesystem::path settings_file_;
   std::vector<std::string> known_;

@@ -7,6 +7,7 @@
 #include <stdexcept>
 
 #include "phi/base/words.h"
+#include "phi/check/flags.h"
 #include "tools/cli/check_report.h"
 #include "tools/cli/command.h"
 #include "tools/console/findings.h"
@@ -16,17 +17,6 @@ namespace phi::cli {
 namespace {
 
 constexpr std::uint64_t kMegabyte = 1 << 20;
-
-std::uint32_t narrowed(std::uint64_t number) {
-  return static_cast<std::uint32_t>(std::min<std::uint64_t>(number, kUnlimited));
-}
-
-// A limit of 0 is refused: it would allow no search at all, but the library takes it for no limit.
-template <class Number>
-Number limit(const char* flag, const std::optional<Number>& value) {
-  if (value == Number{0}) throw std::invalid_argument(fmt::format("{} must be above 0", flag));
-  return value.value_or(0);
-}
 
 std::string bound_text(const Setting& setting, const std::string& name, std::uint64_t most) {
   if (name == "writes" || name == "timers") {
@@ -52,37 +42,25 @@ std::string bound_text(const Setting& setting, const std::string& name, std::uin
 class Check : public Command {
  public:
   void declare(Arguments& arguments) override {
-    arguments.setting(request_);
-    arguments.add("--property", options_.properties, "Judge only this; may be repeated");
-    arguments.flag("--safety", options_.safety,
-                   "Leave out what must happen eventually, to reach far further");
+    add_setting(arguments, request_);
+    check::declare_options(arguments, options_);
     arguments.flag("--outcomes", options_.outcomes, "List each way that a crash-free run can end");
     arguments.flag("--no-reduction", no_reduction_, "Take single steps, in every order and naming");
-    arguments.add("--max-crashes", max_crashes_, "Let fewer processes crash than --faults allows");
-    arguments.add("--max-writes", max_writes_, "Cut a run off where a process would write more");
-    arguments.add("--max-timers", max_timers_, "Cut a run off where more of its timers would fire");
-    arguments.add("--max-time", max_time_, "With a clock: cut a run off after this many ticks");
-    arguments.add("--time-step", time_step_, "With a clock: let time pass this many ticks at once");
-    arguments.add("--max-states", max_states_, "Stop at this many states");
-    arguments.add("--max-memory", max_megabytes_, "Stop at this many MB (half of what there is)");
-    arguments.add("--seconds", seconds_, "Stop after this long");
+    arguments.add_limit("--max-memory", "Stop at this many MB (half of what there is)",
+                        [this](std::uint64_t megabytes) {
+                          options_.max_bytes =
+                              std::min<std::uint64_t>(megabytes, kUnlimited) * kMegabyte;
+                        });
     arguments.add("--out", out_, "The folder for the traces of violations");
-    arguments.jobs(jobs_);
+    add_jobs(arguments, jobs_);
   }
 
   Status run() override {
-    const Setting setting = sim::resolve(request_);
+    const Setting setting = model::resolve(request_);
     options_.reduce = !no_reduction_;
     options_.threads = jobs_;
-    options_.max_crashes = max_crashes_.value_or(kMaxProcesses);
-    options_.max_writes = narrowed(max_writes_);
-    options_.max_timers = narrowed(max_timers_);
-    options_.max_time = narrowed(limit("--max-time", max_time_));
-    options_.time_step = narrowed(limit("--time-step", time_step_));
-    options_.max_states = limit("--max-states", max_states_);
-    options_.max_seconds = limit("--seconds", seconds_);
-    options_.max_bytes = narrowed(limit("--max-memory", max_megabytes_)) * kMegabyte;
-    const std::string title = sim::label(setting);
+
+    const std::string title = model::label(setting);
     catch_interrupts();
     options_.progress = [&](const check::Progress& now) {
       show_progress(fmt::format("{}: {}, {} waiting, {} MB, {:.0f} s", title,
@@ -102,7 +80,7 @@ class Check : public Command {
     if (passes || !report["warnings"].empty()) say();
     if (passes) say_assumptions(report["assumes"]);
     for (const Json& warning : report["warnings"]) {
-      say(paint(Color::kYellow, "Warning") + ": " + warning.get<std::string>() + ".");
+      say(warning_line(warning.get<std::string>()));
     }
     keep_findings(setting, report["findings"]);
     if (report.contains("outcomes")) say_outcomes(report);
@@ -125,7 +103,7 @@ class Check : public Command {
     }
     const std::string stop = report["stopped_by"].is_null() ? "" : report["stopped_by"];
     std::string end = stop.empty() ? "complete" : "stopped at the limit of " + stop;
-    if (stop == "interrupt" || stop == sim::kNondeterministic) end = "broken off";
+    if (stop == "interrupt" || stop == model::kNondeterministic) end = "broken off";
     if (stop == "violations") end = "ended with a witness for each property";
     say(fmt::format("{}: {}, {} in {:.2f} s and {} MB.", title,
                     paint(stop.empty() ? Color::kBold : Color::kYellow, end), states,
@@ -194,18 +172,10 @@ class Check : public Command {
     for (const Json& outcome : report["outcomes"]) say("  " + outcome.dump());
   }
 
-  sim::SettingRequest request_;
+  model::SettingRequest request_;
   check::Options options_;
   bool no_reduction_ = false;
   std::uint64_t jobs_ = 0;
-  std::uint64_t max_writes_ = options_.max_writes;
-  std::uint64_t max_timers_ = options_.max_timers;
-  std::optional<std::uint64_t> max_crashes_;
-  std::optional<std::uint64_t> max_time_;
-  std::optional<std::uint64_t> time_step_;
-  std::optional<std::uint64_t> max_states_;
-  std::optional<std::uint64_t> max_megabytes_;
-  std::optional<double> seconds_;
   std::filesystem::path out_ = "out";
 };
 

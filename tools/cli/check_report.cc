@@ -3,9 +3,9 @@
 #include <array>
 #include <set>
 
+#include "fuzz/isolate/checker.h"
 #include "fuzz/search/search.h"
 #include "phi/core/text.h"
-#include "phi/isolate/checker.h"
 #include "tools/console/output.h"
 
 namespace phi::cli {
@@ -31,7 +31,7 @@ Json outcomes_json(const Setting& setting, const check::Result& result) {
   return outcomes;
 }
 
-Json finding_json(const sim::Counterexample& found) {
+Json finding_json(const trace::Counterexample& found) {
   return {{"property", found.violation.property},
           {"steps", found.trace.steps.size()},
           {"detail", found.violation.detail},
@@ -43,7 +43,7 @@ Json to_report(const Setting& setting, const check::Options& options,
   const check::Result& result = checked.result;
   constexpr std::array kLimits = {"", "states", "seconds", "memory", "interrupt", "violations"};
   Json report = {
-      {"setting", sim::to_flags(setting)},
+      {"setting", model::to_flags(setting)},
       {"complete", result.complete()},
       {"proved", result.proved() && options.max_crashes >= setting.faults},
       {"assumes", checked.assumptions},
@@ -65,14 +65,15 @@ Json to_report(const Setting& setting, const check::Options& options,
       {"seconds", result.seconds},
       {"kilobytes", checked.kilobytes}};
   for (const check::PropertyResult& property : result.properties) {
-    const bool sometimes = property.kind == sim::Property::Kind::kSometimes;
+    const bool sometimes = property.kind == model::Property::Kind::kSometimes;
     report[sometimes ? "sometimes" : "properties"][property.name] =
         check::verdict_name(property.verdict);
   }
-  for (const sim::Counterexample& found : checked.counterexamples) {
+  for (const trace::Counterexample& found : checked.counterexamples) {
     report["findings"].push_back(finding_json(found));
   }
-  if (result.find(sim::kNondeterministic) != nullptr) report["stopped_by"] = sim::kNondeterministic;
+  if (result.find(model::kNondeterministic) != nullptr)
+    report["stopped_by"] = model::kNondeterministic;
   for (const check::Bound& bound : result.bounds) report["bounds"][bound.name] = bound.most;
   if (options.max_crashes < setting.faults) report["bounds"]["crashes"] = options.max_crashes;
   if (options.outcomes) report["outcomes"] = outcomes_json(setting, result);

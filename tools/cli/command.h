@@ -10,6 +10,7 @@
 #include <string>
 #include <vector>
 
+#include "phi/base/arguments.h"
 #include "phi/model/setting.h"
 
 #define PHI_COMMAND(Type, name, summary)                 \
@@ -25,36 +26,13 @@ enum Status : std::uint8_t {
   kInconclusive = 3,
 };
 
-// Where a command declares its arguments. A name with dashes, "--out", is an option; one without,
-// "FILE", is positional. A variable's value beforehand is the default that the help shows.
-class Arguments {
- public:
-  enum Need : bool { kOptional, kRequired };
+using base::Arguments;
 
-  virtual ~Arguments() = default;
-
-  virtual void flag(const std::string& name, bool& value, const std::string& help) = 0;
-  // `take` is called for each value given, and throws std::invalid_argument for a bad one.
-  virtual void add(const std::string& name, const std::string& type, const std::string& help,
-                   Need need, bool repeats, std::function<void(const std::string&)> take) = 0;
-
-  void add(const std::string& name, std::string& value, const std::string& help,
-           Need need = kOptional);
-  void add(const std::string& name, std::filesystem::path& value, const std::string& help,
-           Need need = kOptional);
-  void add(const std::string& name, std::vector<std::string>& values, const std::string& help,
-           Need need = kOptional);
-  // Numbers are never negative.
-  void add(const std::string& name, std::uint64_t& value, const std::string& help);
-  void add(const std::string& name, std::optional<std::uint64_t>& value, const std::string& help);
-  void add(const std::string& name, std::optional<double>& value, const std::string& help);
-
-  // PROTOCOL [--processes N] [--faults F] [--option KEY=VALUE]...
-  void setting(sim::SettingRequest& request, const std::string& name = "PROTOCOL",
-               Need need = kRequired);
-  // --jobs N, where "all" and 0 mean every core.
-  void jobs(std::uint64_t& jobs);
-};
+// PROTOCOL [--processes N] [--faults F] [--option KEY=VALUE]...
+void add_setting(Arguments& arguments, model::SettingRequest& request,
+                 const std::string& name = "PROTOCOL", Arguments::Need need = Arguments::kRequired);
+// --jobs N, where "all" and 0 mean every core.
+void add_jobs(Arguments& arguments, std::uint64_t& jobs);
 
 class Command {
  public:
@@ -72,7 +50,7 @@ struct CommandEntry {
 };
 
 // For an optional setting: nothing if no protocol was named. Throws std::invalid_argument.
-std::optional<Setting> resolve_if_named(const sim::SettingRequest& request);
+std::optional<Setting> resolve_if_named(const model::SettingRequest& request);
 
 bool register_command(CommandEntry entry);
 // In order of name.

@@ -15,7 +15,7 @@
 namespace phi::cli {
 namespace {
 
-using campaign::Entry;
+using campaign::CorpusInput;
 using Paths = std::vector<std::filesystem::path>;
 
 class Corpus : public Command {
@@ -28,8 +28,8 @@ class Corpus : public Command {
     arguments.add("PATH", paths_, "Raw inputs, folders of them, or campaigns' folders",
                   Arguments::kRequired);
     arguments.add("--out", out_, "The folder to write to");
-    arguments.setting(request_, "--protocol", Arguments::kOptional);
-    arguments.jobs(jobs_);
+    add_setting(arguments, request_, "--protocol", Arguments::kOptional);
+    add_jobs(arguments, jobs_);
   }
 
   Status run() override {
@@ -100,7 +100,7 @@ class Corpus : public Command {
       const triage::Input input = triage::load_input(file, setting_);
       if (input.schedule) {
         const Setting& setting = input.trace.setting;
-        Inputs& inputs = by_setting_.try_emplace(sim::to_flags(setting), setting).first->second;
+        Inputs& inputs = by_setting_.try_emplace(model::to_flags(setting), setting).first->second;
         (inputs.*list).push_back(file);
         return;
       }
@@ -110,18 +110,19 @@ class Corpus : public Command {
   }
 
   void process(const Inputs& inputs) {
-    std::vector<Entry> entries = campaign::measure(inputs.setting, inputs.given, jobs_);
+    std::vector<CorpusInput> entries = campaign::measure(inputs.setting, inputs.given, jobs_);
     std::size_t bytes = 0;
-    for (const Entry& entry : entries) bytes += entry.bytes.size();
+    for (const CorpusInput& entry : entries) bytes += entry.bytes.size();
     const std::size_t count = entries.size();
     // An input that kills the protocol is a finding for `triage`, and is never removed.
-    const std::size_t fatal = std::erase_if(entries, [](const Entry& e) { return !!e.death; });
+    const std::size_t fatal =
+        std::erase_if(entries, [](const CorpusInput& e) { return !!e.death; });
     const std::size_t states = campaign::count_states(entries);
     const auto needed =
         static_cast<std::size_t>(std::ranges::count(campaign::choose(entries), true));
-    rows_.push_back({sim::label(inputs.setting), with_commas(count), with_commas(bytes),
+    rows_.push_back({model::label(inputs.setting), with_commas(count), with_commas(bytes),
                      with_commas(states), with_commas(needed), with_commas(fatal)});
-    settings_.push_back({{"setting", sim::to_flags(inputs.setting)},
+    settings_.push_back({{"setting", model::to_flags(inputs.setting)},
                          {"inputs", count},
                          {"bytes", bytes},
                          {"states", states},
@@ -133,16 +134,17 @@ class Corpus : public Command {
     settings_.back()[rows_.front().back()] = changed;
   }
 
-  static std::size_t remove(std::vector<Entry>& entries) {
+  static std::size_t remove(std::vector<CorpusInput>& entries) {
     // Only a sanitizer may see what an artifact shows.
-    std::erase_if(entries, [](const Entry& entry) { return triage::is_artifact(entry.file); });
-    for (Entry& entry : entries) entry.held = true;
+    std::erase_if(entries,
+                  [](const CorpusInput& entry) { return triage::is_artifact(entry.file); });
+    for (CorpusInput& entry : entries) entry.held = true;
     const std::size_t before = entries.size();
     return before - campaign::prune_into({}, std::move(entries)).size();
   }
 
-  std::size_t copy(const Inputs& inputs, std::vector<Entry>& entries) const {
-    for (Entry& entry : campaign::measure(inputs.setting, inputs.held, jobs_)) {
+  std::size_t copy(const Inputs& inputs, std::vector<CorpusInput>& entries) const {
+    for (CorpusInput& entry : campaign::measure(inputs.setting, inputs.held, jobs_)) {
       entries.emplace_back(std::move(entry)).held = true;
     }
     return campaign::merge_into(out_, std::move(entries)).size();
@@ -151,7 +153,7 @@ class Corpus : public Command {
   std::string action_;
   std::vector<std::string> paths_;
   std::filesystem::path out_;
-  sim::SettingRequest request_;
+  model::SettingRequest request_;
   std::uint64_t jobs_ = all_cores();
   std::optional<Setting> setting_;
   std::map<std::string, Inputs> by_setting_;

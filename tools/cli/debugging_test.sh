@@ -36,9 +36,9 @@ says "VIOLATED abort: p2 dies (Aborted): Assertion \`fault_ != \"assert\"' faile
 run 1 replay found/*.trace
 says '   3  p2 gets p1.2, 2' '        log: p1 says 2' '        | handling 2'
 counts 1 handling
-says '        | Backtrace:' '        |   #0 phi::harness::Talker::stumble('
-says "props/harness/talker.h:$(grep -n 'assert(' "$OLDPWD/props/harness/talker.h" | cut -d: -f1)" \
-  '        |   #1 phi::harness::Talker::on_message('
+says '        | Backtrace:' '        |   #0 phi::testing::Talker::stumble('
+says "props/testing/tests/talker.h:$(grep -n 'assert(' "$OLDPWD/props/testing/tests/talker.h" | cut -d: -f1)" \
+  '        |   #1 phi::testing::Talker::on_message('
 counts 0 '#2'
 run 1 replay found/*.trace --json
 says '"last_words":"handling 2\n'

@@ -5,9 +5,9 @@
 #include <iostream>
 #include <stdexcept>
 
-#include "phi/base/plain_text.h"
+#include "fuzz/isolate/trouble.h"
+#include "fuzz/util/plain_text.h"
 #include "phi/base/words.h"
-#include "phi/isolate/trouble.h"
 #include "phi/model/registry.h"
 #include "tools/cli/command.h"
 #include "tools/console/output.h"
@@ -19,13 +19,13 @@ namespace {
 class Explore : public Command {
  public:
   void declare(Arguments& arguments) override {
-    arguments.setting(request_, "PROTOCOL|FILE");
+    add_setting(arguments, request_, "PROTOCOL|FILE");
     arguments.add("--at", at_, "Begin after this step of the trace (default: its last)");
     arguments.add("--seed", seed_, "Of the first `fuzz`; each further one takes the next");
   }
 
   Status run() override {
-    const sim::Trace trace = beginning();
+    const trace::Trace trace = beginning();
     if (at_ > trace.steps.size()) {
       throw std::invalid_argument(
           fmt::format("--at {}: the run has {}", *at_, count_of(trace.steps.size(), "step")));
@@ -37,18 +37,18 @@ class Explore : public Command {
   }
 
  private:
-  sim::Trace beginning() const {
+  trace::Trace beginning() const {
     const std::string& name = request_.protocol;
     bool is_file = name.find_first_of("./") != std::string::npos || std::filesystem::exists(name);
-    for (const sim::Spec* spec : sim::registered_protocols()) {
+    for (const model::Spec* spec : model::registered_protocols()) {
       if (spec->name == base::lower(name)) is_file = false;
     }
-    if (!is_file) return {sim::resolve(request_), {}};
+    if (!is_file) return {model::resolve(request_), {}};
     if (request_.processes || request_.faults || !request_.options.empty()) {
       throw std::invalid_argument(
           "a trace has its own setting, so it takes no --processes, --faults or --option");
     }
-    return sim::read_trace(name);
+    return trace::read_trace(name);
   }
 
   static void refuse(const std::string& place) {
@@ -64,7 +64,7 @@ class Explore : public Command {
       std::fflush(stdout);
       if (!std::getline(std::cin, line)) break;
       try {
-        if (!explorer.execute(base::to_plain_text(line))) return true;
+        if (!explorer.execute(util::to_plain_text(line))) return true;
       } catch (const std::exception&) {
         refuse("");
       }
@@ -79,7 +79,7 @@ class Explore : public Command {
     std::size_t number = 1;
     // Whoever writes the next line may be waiting for the answer to the last.
     for (std::string line; std::fflush(stdout), std::getline(std::cin, line); ++number) {
-      line = base::to_plain_text(line);
+      line = util::to_plain_text(line);
       if (line.ends_with('\n')) line.pop_back();
       if (!line.empty()) say(paint(Color::kBold, fmt::format("{}> {}", explorer.at(), line)));
       try {
@@ -92,7 +92,7 @@ class Explore : public Command {
     return all_taken;
   }
 
-  sim::SettingRequest request_;
+  model::SettingRequest request_;
   std::optional<std::uint64_t> at_;
   std::uint64_t seed_ = 1;
 };

@@ -26,7 +26,7 @@ std::uint64_t runs_a_second(const fuzz::SearchResult& result) {
 class Fuzz : public Command {
  public:
   void declare(Arguments& arguments) override {
-    arguments.setting(request_);
+    add_setting(arguments, request_);
     arguments.add("--engine", options_.engine,
                   "guided, libfuzzer, libfuzzer-fast, rapidcheck, random, pct or swarm");
     arguments.add("--seconds", options_.seconds,
@@ -38,13 +38,13 @@ class Fuzz : public Command {
     arguments.flag("--first", options_.first, "Stop at the first finding");
     arguments.add("--corpus", options_.corpus, "A folder of schedules to start from and add to");
     arguments.add("--out", out_, "The folder for the traces of findings");
-    arguments.jobs(options_.jobs);
+    add_jobs(arguments, options_.jobs);
   }
 
   Status run() override {
-    const Setting setting = sim::resolve(request_);
+    const Setting setting = model::resolve(request_);
     const fuzz::Engine::Defaults defaults = fuzz::find_engine(options_.engine).defaults();
-    options_.seed = seed_.value_or(defaults.seed);
+    options_.seed = seed_.value_or(defaults.seed.value_or(1));
     if (!options_.runs) options_.runs = defaults.runs;
     if (!options_.seconds && !options_.runs) {
       options_.seconds = options_.first ? kDefaultSecondsToFirst : kDefaultSeconds;
@@ -53,7 +53,7 @@ class Fuzz : public Command {
     if (!options_.first && options_.properties.empty()) {
       options_.reasons_per_property = fuzz::kManyReasons;
     }
-    const std::string title = fmt::format("{}, engine {}", sim::label(setting), options_.engine);
+    const std::string title = fmt::format("{}, engine {}", model::label(setting), options_.engine);
     options_.watch = [&](const fuzz::SearchResult& so_far) {
       keep_new_findings(setting, so_far);
       show_progress(fmt::format("{}: {}, {} a second, {}", title, count_of(so_far.runs, "run"),
@@ -74,7 +74,7 @@ class Fuzz : public Command {
   // Findings are saved at once, so that nothing is lost if the command is killed.
   void keep_new_findings(const Setting& setting, const fuzz::SearchResult& result) {
     while (kept_ < result.findings.size()) {
-      const sim::Counterexample& finding = result.findings[kept_++];
+      const trace::Counterexample& finding = result.findings[kept_++];
       const sim::Violation& violation = finding.violation;
       say(fmt::format("{}: {}", paint(Color::kRed, "VIOLATED " + violation.property),
                       violation.detail));
@@ -90,7 +90,7 @@ class Fuzz : public Command {
     }
   }
 
-  void keep(const Setting& setting, const sim::Counterexample& finding) {
+  void keep(const Setting& setting, const trace::Counterexample& finding) {
     const sim::Violation& violation = finding.violation;
     const auto file = save_trace(out_, setting, violation.property, finding.text);
     say(fmt::format("  in run {}, shrunk to {}: {}", with_commas(finding.first_run),
@@ -117,10 +117,10 @@ class Fuzz : public Command {
     }
     if (result.findings.empty() || lists_not_found) say_assumptions(result.assumptions);
     for (const std::string& warning : result.warnings) {
-      say(fmt::format("{}: {}.", paint(Color::kYellow, "Warning"), warning));
+      say(warning_line(warning));
     }
     if (!wants_json()) return;
-    print_json({{"setting", sim::to_flags(setting)},
+    print_json({{"setting", model::to_flags(setting)},
                 {"engine", options_.engine},
                 {"seed", options_.seed},
                 {"runs", result.runs},
@@ -134,7 +134,7 @@ class Fuzz : public Command {
                 {"warnings", result.warnings}});
   }
 
-  sim::SettingRequest request_;
+  model::SettingRequest request_;
   std::optional<std::uint64_t> seed_;
   fuzz::SearchOptions options_ = {.max_saved = kMaxSavedAJob};
   std::filesystem::path out_ = "out";

@@ -8,7 +8,7 @@
 #include <system_error>
 
 #include "fuzz/triage/inputs.h"
-#include "phi/base/files.h"
+#include "fuzz/util/files.h"
 #include "phi/base/words.h"
 #include "phi/history/result.h"
 #include "tools/cli/command.h"
@@ -132,7 +132,7 @@ class History : public Command {
                       statuses_.count(kNothingViolated), statuses_.count(kViolated),
                       statuses_.count(kInconclusive), statuses_.count(kBadInput)));
     }
-    if (!html_.empty()) base::write_file(html_, page_.html());
+    if (!html_.empty()) util::write_file(html_, page_.html());
     for (const Status status : {kBadInput, kViolated, kInconclusive}) {
       if (statuses_.contains(status)) return status;
     }
@@ -154,7 +154,7 @@ class History : public Command {
     }
     const Json json = to_json(file, checked);
     for (const Json& warning : json["warnings"]) {
-      say(fmt::format("  {}: {}.", paint(Color::kYellow, "Warning"), warning.get<std::string>()));
+      say("  " + warning_line(warning.get<std::string>()));
     }
     if (wants_json()) print_json(json);
     if (!html_.empty()) page_.add(file, verdict_text(result), checked);

@@ -12,8 +12,8 @@
 #include <string_view>
 #include <utility>
 
-#include "phi/base/files.h"
-#include "phi/base/plain_text.h"
+#include "fuzz/util/files.h"
+#include "fuzz/util/plain_text.h"
 #include "phi/base/words.h"
 #include "phi/core/fields.h"
 #include "phi/core/text.h"
@@ -247,7 +247,7 @@ class Reader {
 
 template <class Format>
 history::History<typename Format::Model> read_calls(const std::filesystem::path& file) {
-  const std::string text = base::to_plain_text(base::read_file(file, kMaxFileBytes));
+  const std::string text = util::to_plain_text(util::read_file(file, kMaxFileBytes));
   Reader<Format> reader;
   std::uint64_t number = 1;
   for (std::string_view rest = text; !rest.empty(); ++number) {

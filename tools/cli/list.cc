@@ -10,14 +10,14 @@
 namespace phi::cli {
 namespace {
 
-Setting default_setting(const sim::Spec& spec) {
-  return sim::resolve(spec, {spec.name, {}, {}, {}});
+Setting default_setting(const model::Spec& spec) {
+  return model::resolve(spec, {spec.name, {}, {}, {}});
 }
 
-Json to_json(const sim::Spec& spec) {
+Json to_json(const model::Spec& spec) {
   const Setting setting = default_setting(spec);
   Json options = Json::array();
-  for (const sim::Option& option : spec.options) {
+  for (const model::Option& option : spec.options) {
     Json entry = {
         {"name", option.name}, {"help", option.help}, {"default", setting.option(option.name)}};
     if (option.values.empty()) {
@@ -29,7 +29,7 @@ Json to_json(const sim::Spec& spec) {
     options.push_back(entry);
   }
   Json properties = Json::array();
-  for (const sim::Property& property : spec.properties) {
+  for (const model::Property& property : spec.properties) {
     properties.push_back({{"name", property.name},
                           {"kind", to_text(property.kind)},
                           {"lasting", property.lasting},
@@ -37,16 +37,16 @@ Json to_json(const sim::Spec& spec) {
   }
   return {{"name", spec.name},
           {"summary", spec.summary},
-          {"default", sim::to_flags(setting)},
+          {"default", model::to_flags(setting)},
           {"options", options},
           {"properties", properties}};
 }
 
-void describe(const sim::Spec& spec) {
+void describe(const model::Spec& spec) {
   say(fmt::format("{}: {}", paint(Color::kBold, spec.name), spec.summary));
   say(fmt::format("  {} to {} processes; by default: {}", spec.fewest_processes,
-                  spec.most_processes, sim::to_flags(default_setting(spec))));
-  for (const sim::Option& option : spec.options) {
+                  spec.most_processes, model::to_flags(default_setting(spec))));
+  for (const model::Option& option : spec.options) {
     const std::string values = option.values.empty()
                                    ? fmt::format("{} to {}", option.lowest, option.highest)
                                    : base::join(option.values);
@@ -54,10 +54,11 @@ void describe(const sim::Spec& spec) {
   }
   std::vector<std::string> operations;
   operations.reserve(spec.operations.size());
-  for (const sim::OperationKind& operation : spec.operations) operations.push_back(operation.name);
+  for (const model::OperationKind& operation : spec.operations)
+    operations.push_back(operation.name);
   if (!operations.empty()) say("  clients call: " + base::join(operations));
   std::vector<std::vector<std::string>> rows = {{"  property", "holds", "when"}};
-  for (const sim::Property& property : spec.properties) {
+  for (const model::Property& property : spec.properties) {
     const std::string when = property.lasting ? "eventually-always" : to_text(property.kind);
     rows.push_back({"  " + property.name, when, property.statement});
   }
@@ -70,12 +71,12 @@ class List : public Command {
   void declare(Arguments& arguments) override { arguments.add("PROTOCOL", names_, "Only these"); }
 
   Status run() override {
-    std::vector<const sim::Spec*> specs;
+    std::vector<const model::Spec*> specs;
     specs.reserve(names_.size());
-    for (const std::string& name : names_) specs.push_back(&sim::find_protocol(name));
-    if (specs.empty()) specs = sim::registered_protocols();
+    for (const std::string& name : names_) specs.push_back(&model::find_protocol(name));
+    if (specs.empty()) specs = model::registered_protocols();
     Json result = {{"protocols", Json::array()}, {"engines", Json::array()}};
-    for (const sim::Spec* spec : specs) {
+    for (const model::Spec* spec : specs) {
       describe(*spec);
       result["protocols"].push_back(to_json(*spec));
     }

@@ -9,8 +9,8 @@
 #include <memory>
 #include <string_view>
 
-#include "phi/isolate/stop.h"
-#include "phi/isolate/trouble.h"
+#include "fuzz/isolate/stop.h"
+#include "fuzz/isolate/trouble.h"
 #include "tools/cli/command.h"
 #include "tools/console/output.h"
 

@@ -1,4 +1,4 @@
-#include "phi/isolate/replay.h"
+#include "fuzz/isolate/replay.h"
 
 #include <fmt/format.h>
 
@@ -6,9 +6,9 @@
 #include <exception>
 #include <stdexcept>
 
+#include "fuzz/isolate/in_process.h"
+#include "fuzz/isolate/trouble.h"
 #include "phi/core/text.h"
-#include "phi/isolate/in_process.h"
-#include "phi/isolate/trouble.h"
 #include "phi/trace/explain.h"
 #include "tools/cli/command.h"
 #include "tools/console/output.h"
@@ -17,7 +17,7 @@
 namespace phi::cli {
 namespace {
 
-Json to_json(const std::string& file, const sim::Trace& trace, const sim::Outcome& outcome) {
+Json to_json(const std::string& file, const trace::Trace& trace, const trace::Outcome& outcome) {
   Json result = {{"file", file}, {"decisions", Json::object()}, {"violated", Json::array()}};
   for (const ProcessId p : ProcessSet::all(trace.setting.processes)) {
     const auto& outputs = outcome.outputs[p];
@@ -34,7 +34,7 @@ Json to_json(const std::string& file, const sim::Trace& trace, const sim::Outcom
   return result;
 }
 
-void say_outcome(const sim::Trace& trace, const sim::Outcome& outcome) {
+void say_outcome(const trace::Trace& trace, const trace::Outcome& outcome) {
   const bool streams = trace.setting.spec->traits.many_outputs;
   for (const ProcessId p : ProcessSet::all(trace.setting.processes)) {
     const auto& outputs = outcome.outputs[p];
@@ -91,13 +91,13 @@ class Replay : public Command {
 
  private:
   Status replay(const std::string& file) const {
-    sim::Trace trace = sim::read_trace(file);
+    trace::Trace trace = trace::read_trace(file);
     trace.sanitized |= sanitize_;
-    say(fmt::format("{}: {}, {}", paint(Color::kBold, file), sim::label(trace.setting),
+    say(fmt::format("{}: {}, {}", paint(Color::kBold, file), model::label(trace.setting),
                     count_of(trace.steps.size(), "step")));
     Json said;
     begin_log(said);
-    const sim::Outcome outcome = in_process() ? run_here(trace, said) : run_guarded(trace, said);
+    const trace::Outcome outcome = in_process() ? run_here(trace, said) : run_guarded(trace, said);
     const std::string unseen = in_process() ? isolate::unseen_in_process(trace) : "";
     const bool is_in_doubt = !unseen.empty() && outcome.violations.empty();
     say_outcome(trace, outcome);
@@ -111,32 +111,33 @@ class Replay : public Command {
     return outcome.violations.empty() ? kNothingViolated : kViolated;
   }
 
-  sim::Outcome run_guarded(const sim::Trace& trace, Json& said) const {
-    sim::EventListener listener;
+  trace::Outcome run_guarded(const trace::Trace& trace, Json& said) const {
+    trace::ToldStepListener listener;
     if (wants_json()) {
-      listener = [&](const sim::Event& event) { add_log(said, event); };
+      listener = [&](const trace::ToldStep& event) { add_log(said, event); };
     } else if (!quiet_) {
-      listener = [&](const sim::Event& event) {
-        say(sim::story_text(trace.setting, event, paint_tone));
+      listener = [&](const trace::ToldStep& event) {
+        say(trace::story_text(trace.setting, event, paint_tone));
       };
     }
     std::string log;
-    sim::Outcome outcome = isolate::replay_guarded(trace, listener, &log, states());
+    trace::Outcome outcome = isolate::replay_guarded(trace, listener, &log, states());
     say_last_words(log);
     if (!log.empty()) said["last_words"] = log;
     return outcome;
   }
 
-  sim::Outcome run_here(const sim::Trace& trace, Json& said) const {
+  trace::Outcome run_here(const trace::Trace& trace, Json& said) const {
     isolate::InProcessOptions options{.markup = paint_tone, .states = states(), .break_at = break_};
-    if (wants_json()) options.listener = [&](const sim::Event& event) { add_log(said, event); };
+    if (wants_json())
+      options.listener = [&](const trace::ToldStep& event) { add_log(said, event); };
     if (!quiet_) options.say = [](const std::string& line) { say(line); };
     return isolate::replay_in_process(trace, options);
   }
 
   bool in_process() const { return in_process_ || break_; }
-  sim::States states() const {
-    return states_ && !wants_json() ? sim::States::kDescribed : sim::States::kLeftOut;
+  trace::States states() const {
+    return states_ && !wants_json() ? trace::States::kDescribed : trace::States::kLeftOut;
   }
 
   std::vector<std::string> files_;

@@ -10,7 +10,7 @@
 #include <stdexcept>
 #include <utility>
 
-#include "phi/base/files.h"
+#include "fuzz/util/files.h"
 #include "phi/base/words.h"
 #include "tools/cli/command.h"
 #include "tools/console/output.h"
@@ -135,7 +135,7 @@ class ReportCommand : public Command {
   }
 
   void write(const fs::path& file, const std::string& text) {
-    base::write_file(file, text);
+    util::write_file(file, text);
     written_.push_back(file.string());
     if (format_->name == "mermaid" && text.size() > kLongestMermaid) {
       say(fmt::format("Mermaid draws this only with its maxTextSize raised to {}.", text.size()));

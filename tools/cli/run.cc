@@ -7,9 +7,9 @@
 #include <set>
 #include <stdexcept>
 
+#include "fuzz/isolate/replay.h"
 #include "phi/base/words.h"
 #include "phi/core/text.h"
-#include "phi/isolate/replay.h"
 #include "phi/trace/explain.h"
 #include "tools/cli/command.h"
 #include "tools/console/findings.h"
@@ -24,7 +24,7 @@ using Milliseconds = std::chrono::duration<double, std::milli>;
 class Run : public Command {
  public:
   void declare(Arguments& arguments) override {
-    arguments.setting(request_);
+    add_setting(arguments, request_);
     arguments.add("--seconds", options_.seconds, "Stop after this long (default: 5)");
     arguments.add("--instances", options_.instances,
                   "Stop after so many runs of the setting (default for Φ and its kin: 1000)");
@@ -39,8 +39,8 @@ class Run : public Command {
   }
 
   Status run() override {
-    const Setting setting = sim::resolve(request_);
-    const std::string title = sim::label(setting);
+    const Setting setting = model::resolve(request_);
+    const std::string title = model::label(setting);
     if (tick_ && (*tick_ < 0.01 || *tick_ > 10'000)) {
       throw std::invalid_argument("--tick is from 0.01 to 10000 milliseconds");
     }
@@ -59,7 +59,7 @@ class Run : public Command {
     const std::vector<std::string> warnings = warnings_of(setting, summary);
     summarize(title, setting, summary);
     for (const std::string& warning : warnings) {
-      say(fmt::format("{}: {}.", paint(Color::kYellow, "Warning"), warning));
+      say(warning_line(warning));
     }
     if (wants_json()) print_summary(setting, summary, warnings);
     if (!summary.findings.empty()) return kViolated;
@@ -69,8 +69,8 @@ class Run : public Command {
  private:
   // The replay gives the reason, and shows that the trace does what the real processes did.
   void keep(const Setting& setting, const run::FailedInstance& finding) {
-    const sim::Trace& trace = finding.trace;
-    const sim::Outcome outcome = isolate::replay_guarded(trace);
+    const trace::Trace& trace = finding.trace;
+    const trace::Outcome outcome = isolate::replay_guarded(trace);
     const sim::Violation* violation = outcome.find(finding.property);
     if (violation == nullptr) {
       throw std::runtime_error(fmt::format(
@@ -78,11 +78,11 @@ class Run : public Command {
           finding.instance, finding.property));
     }
     for (const sim::Violation& each : outcome.violations) in_traces_.insert(each.property);
-    const bool is_fatal =
-        !trace.setting.spec->find_property(finding.property) && finding.property != sim::kException;
+    const bool is_fatal = !trace.setting.spec->find_property(finding.property) &&
+                          finding.property != model::kException;
     const auto file =
         save_trace(out_, trace.setting, finding.property,
-                   is_fatal ? sim::write_trace(trace, *violation) : sim::write_trace(trace));
+                   is_fatal ? trace::write_trace(trace, *violation) : trace::write_trace(trace));
     say(fmt::format("{} in instance {}{}: {}", paint(Color::kRed, "VIOLATED " + finding.property),
                     with_commas(finding.instance),
                     finding.in_fair_suffix ? ", as the simulator went on from its end" : "",
@@ -130,7 +130,7 @@ class Run : public Command {
         rate < 10 ? "" : ", " + with_commas(static_cast<std::uint64_t>(rate)) + " a second",
         summary.tick ? fmt::format(", with a tick of {} ms", Milliseconds(*summary.tick).count())
                      : ""));
-    const sim::Traits& traits = setting.spec->traits;
+    const model::Traits& traits = setting.spec->traits;
     say(fmt::format(
         "{} finished, {} stuck, {} cut off; {}, {}{}; {} killed{}.", with_commas(summary.decided),
         with_commas(summary.stuck), with_commas(summary.cut_off), count_of(summary.steps, "step"),
@@ -139,8 +139,8 @@ class Run : public Command {
         with_commas(summary.killed),
         traits.restarts ? ", " + with_commas(summary.restarted) + " restarted" : ""));
     std::vector<std::string> not_found;
-    for (const sim::Property& property : setting.spec->properties) {
-      if (property.kind == sim::Property::Kind::kSometimes) continue;
+    for (const model::Property& property : setting.spec->properties) {
+      if (property.kind == model::Property::Kind::kSometimes) continue;
       if (summary.violated.contains(property.name) || in_traces_.contains(property.name)) continue;
       not_found.push_back(property.name);
     }
@@ -165,7 +165,7 @@ class Run : public Command {
     };
     Json violated = Json::array();
     for (const auto& each : summary.violated) violated.push_back(each.first);
-    print_json({{"setting", sim::to_flags(setting)},
+    print_json({{"setting", model::to_flags(setting)},
                 {"seed", options_.seed},
                 {"instances", summary.instances},
                 {"decided", summary.decided},
@@ -186,7 +186,7 @@ class Run : public Command {
                 {"warnings", warnings}});
   }
 
-  sim::SettingRequest request_;
+  model::SettingRequest request_;
   run::Options options_;
   std::optional<double> tick_;
   bool no_sync_ = false;

@@ -2,8 +2,8 @@
 
 #include <stdexcept>
 
+#include "fuzz/isolate/replay.h"
 #include "phi/base/words.h"
-#include "phi/isolate/replay.h"
 #include "tools/cli/command.h"
 #include "tools/console/findings.h"
 #include "tools/console/output.h"
@@ -21,7 +21,7 @@ class Shrink : public Command {
 
   Status run() override {
     catch_interrupts();
-    const sim::Trace trace = sim::read_trace(file_);
+    const trace::Trace trace = trace::read_trace(file_);
     const std::string property = choose_property(isolate::replay_guarded(trace));
     const auto shrunk = isolate::shrink_guarded(trace, property);
     if (!shrunk) {
@@ -44,7 +44,7 @@ class Shrink : public Command {
   }
 
  private:
-  std::string choose_property(const sim::Outcome& outcome) const {
+  std::string choose_property(const trace::Outcome& outcome) const {
     std::vector<std::string> violated;
     for (const sim::Violation& violation : outcome.violations)
       violated.push_back(violation.property);

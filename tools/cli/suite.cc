@@ -1,6 +1,6 @@
 #include <fmt/format.h>
 
-#include "phi/isolate/process.h"
+#include "fuzz/isolate/process.h"
 #include "tools/cli/command.h"
 #include "tools/console/findings.h"
 #include "tools/console/output.h"
@@ -16,7 +16,7 @@ class Suite : public Command {
     arguments.add("--out", out_, "The folder for the traces of violations");
     arguments.add("--seed", options_.seed, "The engines' seed");
     arguments.add("--verdicts", verdicts_, "A file of verdicts to use, not the built-in one");
-    arguments.jobs(options_.jobs);
+    add_jobs(arguments, options_.jobs);
   }
 
   Status run() override {

@@ -1,5 +1,5 @@
 # shellcheck shell=bash
-# For the tests that run the command of props/harness/talker.h, which is their argument.
+# For the tests that run the command of props/testing/tests/talker.h, which is their argument.
 phi=$(readlink -f "$1")
 cd "$TEST_TMPDIR" || exit
 

@@ -28,10 +28,10 @@ class Sorts : public Command {
   void declare_inputs(Arguments& arguments) {
     arguments.add("PATH", paths_, "Traces, raw fuzzer inputs, or folders of them",
                   Arguments::kRequired);
-    arguments.setting(request_, "--protocol", Arguments::kOptional);
+    add_setting(arguments, request_, "--protocol", Arguments::kOptional);
     arguments.flag("--sanitize", options_.sanitize,
                    "Run all that passes under the sanitizers too, which is slow");
-    arguments.jobs(options_.jobs);
+    add_jobs(arguments, options_.jobs);
   }
 
   void sort(const std::filesystem::path& out) {
@@ -69,7 +69,7 @@ class Sorts : public Command {
   }
 
   std::vector<std::string> paths_;
-  sim::SettingRequest request_;
+  model::SettingRequest request_;
   triage::TriageOptions options_ = {{}, all_cores()};
   std::vector<std::filesystem::path> files_;
   triage::TriageResult result_;
@@ -87,7 +87,7 @@ class Triage : public Sorts {
 
   Status run() override {
     for (const std::string& name : known_) {
-      for (const auto& words : triage::resolve_known(name, sim::registered_protocols())) {
+      for (const auto& words : triage::resolve_known(name, model::registered_protocols())) {
         options_.known.insert(options_.known.end(), words.begin(), words.end());
       }
     }
@@ -140,7 +140,7 @@ class Triage : public Sorts {
 
   Json show(const triage::Group& group) const {
     const triage::Cause& cause = group.cause;
-    const sim::Counterexample& reproducer = group.reproducer;
+    const trace::Counterexample& reproducer = group.reproducer;
     const auto file = triage::keep_trace(out_ / cause.file_name(), reproducer.text);
     say(fmt::format("{} in {} of {} ({})",
                     group.known ? paint(Color::kYellow, "known " + cause.property)
@@ -157,7 +157,6 @@ class Triage : public Sorts {
             {"protocol", cause.protocol},
             {"shape", cause.shape},
             {"fingerprint", cause.fingerprint()},
-            {"fingerprint_v1", cause.fingerprint_v1()},
             {"wording", cause.wording},
             {"site", cause.site},
             {"known", group.known},

@@ -1,4 +1,4 @@
-# Turns the arguments of phi_add_protocol into the C++ of a phi::harness::Plan.
+# Turns the arguments of phi_add_protocol into the C++ of a phi::testing::Plan.
 
 # Sets `variable` to a braced list of strings.
 function(_phi_strings variable)
@@ -81,12 +81,18 @@ function(_phi_write_plan file)
   if(RUNS EQUAL 0)
     _phi_refuse("RUNS is 1 at least")
   endif()
+  set(CHECK_FLAGS "--max-states ${STATES} --max-writes ${WRITES} --max-timers ${TIMERS}")
+  if(arg_SAFETY)
+    string(APPEND CHECK_FLAGS " --safety")
+  endif()
+  set(CHECK_FLAGS "\"${CHECK_FLAGS}\"")
   set(LABEL "R\"phi(${name})phi\"")
   set(COMMAND "$<TARGET_FILE:${name}_phi>")
   if(CMAKE_CURRENT_BINARY_DIR MATCHES " ")
     set(COMMAND "'${COMMAND}'")
   endif()
   set(COMMAND "R\"phi(${COMMAND})phi\"")
+  set(COMMAND_WITH_WORKERS "${COMMAND}")
   file(READ "${templates}/plan.cc.in" text)
   string(CONFIGURE "${text}" text @ONLY)
   file(GENERATE OUTPUT "${file}" CONTENT "${text}")

@@ -25,7 +25,7 @@ function(_phi_check_arguments)
 endfunction()
 
 function(_phi_require_libraries)
-  _phi_gather(libraries PHI_LIBRARIES phi::_command phi::_harness)
+  _phi_gather(libraries PHI_LIBRARIES phi::_command phi::_tests)
   _phi_gather(missing PHI_MISSING ${libraries})
   list(JOIN missing " " missing)
   if(missing)
@@ -55,6 +55,11 @@ function(_phi_add_subject target)
   add_library(${target} OBJECT EXCLUDE_FROM_ALL "${folder}/registration.cc" "${HEADER}" ${arg_SOURCES})
   set_target_properties(${target} PROPERTIES UNITY_BUILD OFF)
   target_link_libraries(${target} PUBLIC phi::phi ${arg_LIBRARIES})
+  # Parsing phi's headers is a third of the time from an edit to a finding. But every source of the
+  # target would have to include them.
+  if(NOT arg_SOURCES AND NOT ARGN)
+    target_precompile_headers(${target} PRIVATE <phi/protocol.h>)
+  endif()
   # A project's C compiler need not be clang.
   set(if_clang "$<OR:$<COMPILE_LANG_AND_ID:CXX,Clang>,$<COMPILE_LANG_AND_ID:C,Clang>>")
   target_compile_options(${target} PRIVATE -UNDEBUG -g "$<${if_clang}:${ARGN}>" ${arg_COMPILE_OPTIONS})
@@ -84,7 +89,7 @@ endfunction()
 
 function(_phi_add_test kind)
   set(test ${name}_${kind}_test)
-  _phi_add_program(${test} ${name}_protocol ${kind}_test)
+  _phi_add_program(${test} ${name}_protocol tests)
   add_test(NAME ${test} COMMAND ${test})
   set_tests_properties(${test} PROPERTIES LABELS phi)
   # A trace of what only a sanitizer sees is replayed in the worker.
@@ -95,7 +100,7 @@ function(_phi_add_test kind)
 endfunction()
 
 function(phi_add_protocol name)
-  cmake_parse_arguments(PARSE_ARGV 1 arg NO_EXHAUSTIVE "HEADER;FUNCTION;RUNS;MAX_STATES;MAX_WRITES;MAX_TIMERS"
+  cmake_parse_arguments(PARSE_ARGV 1 arg "NO_EXHAUSTIVE;SAFETY" "HEADER;FUNCTION;RUNS;MAX_STATES;MAX_WRITES;MAX_TIMERS"
     "SOURCES;LIBRARIES;COMPILE_OPTIONS;SETTINGS;KNOWN;CORPUS;EXHAUSTIVE")
   set(arguments ${ARGN})
   get_filename_component(HEADER "${arg_HEADER}" ABSOLUTE)

@@ -6,8 +6,8 @@
 #include <cstdio>
 #include <exception>
 
-#include "phi/base/files.h"
-#include "phi/base/hash.h"
+#include "fuzz/util/files.h"
+#include "fuzz/util/hash.h"
 #include "phi/base/words.h"
 #include "phi/model/spec.h"
 #include "tools/console/output.h"
@@ -16,7 +16,7 @@ namespace phi::cli {
 
 void write_trace_file(const std::filesystem::path& file, std::string_view text) {
   try {
-    base::write_file(file, text);
+    util::write_file(file, text);
   } catch (const std::exception&) {
     clear_progress();
     std::fflush(stdout);
@@ -28,7 +28,7 @@ void write_trace_file(const std::filesystem::path& file, std::string_view text) 
 std::filesystem::path save_trace(const std::filesystem::path& folder, const Setting& setting,
                                  std::string_view property, std::string_view text) {
   std::filesystem::path file = folder / fmt::format("{}-{}-{:012x}.trace", setting.spec->name,
-                                                    property, base::hash_bytes(text) >> 16);
+                                                    property, util::hash_bytes(text) >> 16);
   write_trace_file(file, text);
   return file;
 }

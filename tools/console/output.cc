@@ -14,7 +14,7 @@
 #include <stdexcept>
 #include <utility>
 
-#include "phi/base/plain_text.h"
+#include "phi/base/words.h"
 
 namespace phi::cli {
 namespace {
@@ -92,6 +92,10 @@ void say(std::string_view line) {
 void announce(std::string_view line) {
   write_line(wants_json() ? stderr : stdout, tamed(line));
   std::fflush(stdout);
+}
+
+std::string warning_line(std::string_view sentence) {
+  return fmt::format("{}: {}.", paint(Color::kYellow, "Warning"), sentence);
 }
 
 void print_error(std::string_view message) {

@@ -22,6 +22,8 @@ void say(std::string_view line = {});
 // Like say(), but flushed at once so that a kill cannot lose it. With --json it goes to standard
 // error.
 void announce(std::string_view line);
+// "Warning: …", for say() or announce().
+std::string warning_line(std::string_view sentence);
 // "error: …" on standard error.
 void print_error(std::string_view message);
 // Throws if standard output could not be written.

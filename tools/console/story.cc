@@ -6,16 +6,16 @@
 
 namespace phi::cli {
 
-std::string paint_tone(sim::Tone tone, std::string_view text) {
-  if (tone == sim::Tone::kFault) return paint(Color::kYellow, text);
-  return paint(tone == sim::Tone::kOutput ? Color::kBold : Color::kDim, text);
+std::string paint_tone(trace::Tone tone, std::string_view text) {
+  if (tone == trace::Tone::kFault) return paint(Color::kYellow, text);
+  return paint(tone == trace::Tone::kOutput ? Color::kBold : Color::kDim, text);
 }
 
 void say_last_words(std::string_view log) {
-  if (!log.empty()) say(sim::last_words_text(log));
+  if (!log.empty()) say(trace::last_words_text(log));
 }
 
-void say_violations(const sim::Outcome& outcome) {
+void say_violations(const trace::Outcome& outcome) {
   for (const sim::Violation& violation : outcome.violations) {
     say(fmt::format("{}: {}", paint(Color::kRed, "VIOLATED " + violation.property),
                     violation.detail));
@@ -33,7 +33,7 @@ void begin_log(Json& report) {
   report["printed"] = Json::array();
 }
 
-void add_log(Json& report, const sim::Event& event) {
+void add_log(Json& report, const trace::ToldStep& event) {
   const auto add = [&](const char* list, const std::string& text) {
     report[list].push_back(
         {{"step", event.index + 1}, {"process", to_text(event.step.process)}, {"text", text}});
@@ -42,7 +42,7 @@ void add_log(Json& report, const sim::Event& event) {
   if (!event.printed.empty()) add("printed", event.printed);
 }
 
-void add_violations(Json& report, const sim::Outcome& outcome) {
+void add_violations(Json& report, const trace::Outcome& outcome) {
   report["violated"] = Json::array();
   report["details"] = Json::object();
   for (const sim::Violation& violation : outcome.violations) {

@@ -1,32 +1,22 @@
-load("//tools/rules:cc.bzl", "phi_library")
+load("//tools/rules:cc.bzl", "COLD", "phi_library")
 
-package(features = ["layering_check"])
+package(
+    default_visibility = ["//tools:__subpackages__"],
+    features = ["layering_check"],
+)
 
 # Stepping through a run by hand.
 phi_library(
     name = "explore",
-    srcs = [
-        "continuation.cc",
-        "continuation.h",
-        "explorer.cc",
-        "situation.cc",
-        "situation.h",
-        "typed_step.cc",
-        "typed_step.h",
-    ],
-    hdrs = ["explorer.h"],
-    copts = [
-        "-O1",
-        "-fno-inline-functions",
-    ],
-    visibility = ["//tools:__subpackages__"],
+    copts = COLD,
     deps = [
+        "//fuzz/isolate",
+        "//fuzz/sim",
+        "//fuzz/swarm",
+        "//fuzz/trace",
         "//lib/base",
         "//lib/core",
-        "//lib/isolate",
         "//lib/model",
-        "//lib/sim:simulator",
-        "//lib/trace",
         "//tools/console",
         "//tools/third_party:fmt",
     ],

@@ -18,7 +18,8 @@ struct Continuation {
 };
 
 // It ends early once `goes_on`, which gets the number of runs so far, returns false.
-Continuation fuzz_from(const sim::Trace& beginning, sim::PropertyMask watched, std::uint64_t runs,
-                       std::uint64_t seed, const std::function<bool(std::uint64_t)>& goes_on);
+Continuation fuzz_from(const trace::Trace& beginning, model::PropertyMask watched,
+                       std::uint64_t runs, std::uint64_t seed,
+                       const std::function<bool(std::uint64_t)>& goes_on);
 
 }  // namespace phi::explore

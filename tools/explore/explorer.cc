@@ -10,10 +10,10 @@
 #include <tuple>
 #include <utility>
 
+#include "fuzz/isolate/replay.h"
+#include "fuzz/isolate/run.h"
 #include "phi/base/words.h"
 #include "phi/core/text.h"
-#include "phi/isolate/replay.h"
-#include "phi/isolate/run.h"
 #include "tools/console/findings.h"
 #include "tools/console/story.h"
 #include "tools/explore/continuation.h"
@@ -54,24 +54,24 @@ std::size_t count_in(const std::vector<std::string>& words) {
 }
 
 // The line of such an error is that of a text which the user has never seen.
-std::string cause_of(const sim::TraceError& error) {
+std::string cause_of(const trace::TraceError& error) {
   const std::string_view text = error.what();
   return std::string(text.substr(text.find(": ") + 2));
 }
 
-bool has_died(const sim::Outcome& outcome) {
-  return outcome.find(sim::kAbort) != nullptr || outcome.find(sim::kHang) != nullptr ||
-         outcome.find(sim::kSanitizer) != nullptr || outcome.find(sim::kException) != nullptr;
+bool has_died(const trace::Outcome& outcome) {
+  return outcome.find(model::kAbort) != nullptr || outcome.find(model::kHang) != nullptr ||
+         outcome.find(model::kSanitizer) != nullptr || outcome.find(model::kException) != nullptr;
 }
 
-std::string verdict_so_far(const sim::Property& property, const sim::Outcome& outcome) {
+std::string verdict_so_far(const model::Property& property, const trace::Outcome& outcome) {
   if (outcome.find(property.name) != nullptr) return "violated";
   if (has_died(outcome)) return "not judged";
-  if (property.kind == sim::Property::Kind::kSometimes) {
+  if (property.kind == model::Property::Kind::kSometimes) {
     return std::ranges::count(outcome.reached, property.name) > 0 ? "reached" : "not reached";
   }
   const bool is_open =
-      property.kind == sim::Property::Kind::kEventually && outcome.ending == sim::Ending::kOpen;
+      property.kind == model::Property::Kind::kEventually && outcome.ending == sim::Ending::kOpen;
   return is_open ? "not judged" : "not violated";
 }
 
@@ -86,20 +86,20 @@ bool has_all(const Choice& choice, const std::vector<std::string>& filter) {
 
 }  // namespace
 
-Explorer::Explorer(const sim::Trace& trace, std::size_t at, std::uint64_t seed)
+Explorer::Explorer(const trace::Trace& trace, std::size_t at, std::uint64_t seed)
     : opened_(trace.file), seed_(seed) {
   // While it still knows its lines, and what its messages held.
   isolate::replay_guarded(trace);
-  sim::Trace run{trace.setting, trace.steps, trace.sanitized};
+  trace::Trace run{trace.setting, trace.steps, trace.sanitized};
   // The formats differ only in these, and new steps need today's.
   if (std::ranges::none_of(run.steps, [](const sim::Step& step) {
         return step.is_crash_in_step() || step.is_marker();
       })) {
-    run.setting.trace_format = sim::kTraceFormat;
+    run.setting.rules = {};
   }
   say(fmt::format("{}. `steps` lists what can happen next, and `help` the commands.",
-                  paint(Color::kBold, sim::label(run.setting))));
-  report_ = {{"setting", sim::to_flags(run.setting)}};
+                  paint(Color::kBold, model::label(run.setting))));
+  report_ = {{"setting", model::to_flags(run.setting)}};
   move(std::move(run), at, at - std::min(at, kMostStepsRetold));
   finish_report();
 }
@@ -136,7 +136,7 @@ bool Explorer::execute(std::string_view line) {
       throw std::invalid_argument(
           fmt::format("unknown command {}: `help` lists them", base::quote(verb)));
     }
-  } catch (const sim::TraceError& error) {
+  } catch (const trace::TraceError& error) {
     throw std::invalid_argument(cause_of(error));
   }
   finish_report();
@@ -150,18 +150,18 @@ void Explorer::finish_report() {
   if (cli::wants_json()) cli::print_json(report_);
 }
 
-sim::Trace Explorer::so_far() const {
-  sim::Trace trace = run_;
+trace::Trace Explorer::so_far() const {
+  trace::Trace trace = run_;
   trace.steps.resize(at_);
   return trace;
 }
 
-void Explorer::move(sim::Trace run, std::size_t at, std::size_t told) {
-  sim::Trace beginning = run;
+void Explorer::move(trace::Trace run, std::size_t at, std::size_t told) {
+  trace::Trace beginning = run;
   beginning.steps.resize(at);
-  std::vector<sim::Event> events;
+  std::vector<trace::ToldStep> events;
   std::string log;
-  const auto keep = [&](const sim::Event& event) {
+  const auto keep = [&](const trace::ToldStep& event) {
     if (event.index >= told) events.push_back(event);
   };
   outcome_ = isolate::replay_guarded(beginning, keep, &log);
@@ -171,11 +171,11 @@ void Explorer::move(sim::Trace run, std::size_t at, std::size_t told) {
 
   report_["story"] = Json::array();
   cli::begin_log(report_);
-  for (const sim::Event& event : events) {
-    say(sim::story_text(run_.setting, event, cli::paint_tone));
+  for (const trace::ToldStep& event : events) {
+    say(trace::story_text(run_.setting, event, cli::paint_tone));
     report_["story"].push_back({{"step", event.index + 1},
-                                {"cause", sim::cause_text(run_.setting, event)},
-                                {"effect", sim::effect_text(run_.setting, event)}});
+                                {"cause", trace::cause_text(run_.setting, event)},
+                                {"effect", trace::effect_text(run_.setting, event)}});
     cli::add_log(report_, event);
   }
   cli::say_last_words(log);
@@ -235,11 +235,11 @@ void Explorer::take_number(const std::string& word) {
 
 void Explorer::take(std::string_view line) {
   refuse_if_ended();
-  const sim::Trace typed = parse_typed_step(run_, line);
+  const trace::Trace typed = parse_typed_step(run_, line);
   const sim::Step step = typed.steps.at(0);
   // The run keeps its later steps for as long as the user follows them.
   const bool follows = at_ < run_.steps.size() && run_.steps[at_] == step;
-  sim::Trace run = follows ? run_ : so_far();
+  trace::Trace run = follows ? run_ : so_far();
   if (!follows) run.steps.push_back(step);
   run.held.resize(at_);
   run.held.insert(run.held.end(), typed.held.begin(), typed.held.end());
@@ -301,7 +301,7 @@ void Explorer::show_properties(const Words& words) {
   refuse_words(words, 0);
   std::vector<std::vector<std::string>> rows = {{"property", "in this run", ""}};
   Json& verdicts = report_["properties"] = Json::object();
-  for (const sim::Property& property : run_.setting.spec->properties) {
+  for (const model::Property& property : run_.setting.spec->properties) {
     const std::string verdict = verdict_so_far(property, outcome_);
     verdicts[property.name] = verdict;
     rows.push_back({property.name, verdict == "violated" ? paint(Color::kRed, "VIOLATED") : verdict,
@@ -310,18 +310,18 @@ void Explorer::show_properties(const Words& words) {
   cli::say_table(rows);
   cli::say_violations(outcome_);
   if (!has_died(outcome_) && outcome_.ending == sim::Ending::kOpen &&
-      run_.setting.spec->mask(sim::Property::Kind::kEventually) != 0) {
+      run_.setting.spec->mask(model::Property::Kind::kEventually) != 0) {
     say(paint(Color::kDim, cli::ending_text(outcome_.ending)));
   }
 }
 
 void Explorer::fuzz(const Words& words) {
   refuse_if_ended();
-  const sim::Spec& spec = *run_.setting.spec;
-  const sim::Trace beginning = so_far();
-  if (run_.setting.trace_format != sim::kTraceFormat) {
+  const model::Spec& spec = *run_.setting.spec;
+  const trace::Trace beginning = so_far();
+  if (run_.setting.rules != model::Rules()) {
     throw std::invalid_argument(
-        fmt::format("to fuzz from this trace, begin it with `format {}`", sim::kTraceFormat));
+        fmt::format("to fuzz from this trace, begin it with `format {}`", model::Rules().format));
   }
   if (std::ranges::count(beginning.steps, sim::Step::repeat()) > 0) {
     throw std::invalid_argument("after `repeat` a run only goes round its cycle");
@@ -333,15 +333,15 @@ void Explorer::fuzz(const Words& words) {
     number ? void(runs = *number) : named.push_back(word);
   }
   if (runs == 0) throw std::invalid_argument("`fuzz` needs 1 run at least");
-  sim::PropertyMask watched = named.empty() ? ~sim::PropertyMask{0} : spec.mask(named);
+  model::PropertyMask watched = named.empty() ? ~model::PropertyMask{0} : spec.mask(named);
   std::vector<std::string> sought;
   for (std::size_t i = 0; i < spec.properties.size(); ++i) {
-    const sim::Property& property = spec.properties[i];
+    const model::Property& property = spec.properties[i];
     if (outcome_.find(property.name) != nullptr ||
-        property.kind == sim::Property::Kind::kSometimes) {
-      watched &= ~sim::property_bit(i);
+        property.kind == model::Property::Kind::kSometimes) {
+      watched &= ~model::property_bit(i);
     }
-    if ((watched & sim::property_bit(i)) != 0) sought.push_back(property.name);
+    if ((watched & model::property_bit(i)) != 0) sought.push_back(property.name);
   }
   if (sought.empty() && (!named.empty() || violates())) {
     throw std::invalid_argument("no such property is left to violate in this run");
@@ -384,12 +384,13 @@ void Explorer::save(std::string_view name) {
     throw std::invalid_argument(
         fmt::format("that would replace {}, which is being explored", opened_.string()));
   }
-  const sim::Trace trace = so_far();
-  const auto written = isolate::run_isolated<std::string>([&] { return sim::write_trace(trace); });
+  const trace::Trace trace = so_far();
+  const auto written =
+      isolate::run_isolated<std::string>([&] { return trace::write_trace(trace); });
   // A sanitizer's finding does not show in that child.
-  const bool is_fatal = !written.value || outcome_.find(sim::kSanitizer) != nullptr;
+  const bool is_fatal = !written.value || outcome_.find(model::kSanitizer) != nullptr;
   const std::string text =
-      is_fatal ? sim::write_trace(
+      is_fatal ? trace::write_trace(
                      trace, written.death ? written.death->violation : outcome_.violations.front())
                : *written.value;
   if (file.empty()) {

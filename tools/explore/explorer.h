@@ -17,8 +17,8 @@ namespace phi::explore {
 
 class Explorer {
  public:
-  // Stands after that many steps, and tells the last of them. Throws sim::TraceError.
-  Explorer(const sim::Trace& trace, std::size_t at, std::uint64_t seed);
+  // Stands after that many steps, and tells the last of them. Throws trace::TraceError.
+  Explorer(const trace::Trace& trace, std::size_t at, std::uint64_t seed);
 
   // Carries out a line and prints the result. False after `quit`. A line that is refused throws,
   // and leaves the run as it was.
@@ -44,15 +44,15 @@ class Explorer {
   void show_help(const Words& words);
 
   // Makes `run` the run, stands after `at` of its steps, and tells those after the first `told`.
-  void move(sim::Trace run, std::size_t at, std::size_t told);
+  void move(trace::Trace run, std::size_t at, std::size_t told);
   void refuse_if_ended() const;
-  sim::Trace so_far() const;
+  trace::Trace so_far() const;
   void finish_report();
 
   // It goes on beyond `at_` after an `undo`.
-  sim::Trace run_;
+  trace::Trace run_;
   std::size_t at_ = 0;
-  sim::Outcome outcome_;
+  trace::Outcome outcome_;
   std::filesystem::path opened_;
   std::uint64_t seed_;
   // What the command in hand prints with --json.

@@ -3,7 +3,7 @@
 #include <set>
 #include <stdexcept>
 
-#include "phi/isolate/run.h"
+#include "fuzz/isolate/run.h"
 #include "phi/sim/enabled.h"
 #include "phi/trace/explain.h"
 #include "tools/explore/typed_step.h"
@@ -12,13 +12,13 @@ namespace phi::explore {
 namespace {
 
 std::string remark_on(const sim::Simulator& simulator, const sim::Step& step) {
-  const sim::Event event = sim::event_before(simulator, step);
+  const trace::ToldStep event = trace::event_before(simulator, step);
   if (!step.names_message()) {
     const bool says_more = !event.detail.empty() || step.is_marker();
-    return says_more ? sim::cause_text(simulator.setting(), event) : "";
+    return says_more ? trace::cause_text(simulator.setting(), event) : "";
   }
   const bool is_duplicate = sim::kind_of(simulator, step).facts.kind == sim::Step::Kind::kDuplicate;
-  return sim::held_text(event.message) + (is_duplicate ? " (a duplicate)" : "");
+  return trace::held_text(event.message) + (is_duplicate ? " (a duplicate)" : "");
 }
 
 std::string status_of(const sim::Simulator& simulator, ProcessId p) {
@@ -28,9 +28,9 @@ std::string status_of(const sim::Simulator& simulator, ProcessId p) {
   return simulator.started().contains(p) ? "running" : "not started";
 }
 
-Situation situation_of(const sim::Trace& run) {
+Situation situation_of(const trace::Trace& run) {
   sim::Simulator simulator(run.setting);
-  sim::run_steps(run, simulator);
+  trace::run_steps(run, simulator);
   Situation situation;
   std::vector<sim::Step> steps = sim::enabled_steps(simulator);
   if (sim::allows(simulator, sim::Step::settle())) steps.push_back(sim::Step::settle());
@@ -44,7 +44,7 @@ Situation situation_of(const sim::Trace& run) {
     }
   }
   for (const ProcessId p : simulator.all()) {
-    const sim::AnyProcess& process = simulator.process(p);
+    const model::Process& process = simulator.process(p);
     NodeState node{status_of(simulator, p), process.state_text(), {}};
     for (std::size_t i = 0; i < process.outputs(); ++i) {
       node.outputs.push_back(process.output_text(i));
@@ -56,7 +56,7 @@ Situation situation_of(const sim::Trace& run) {
 
 }  // namespace
 
-Situation look_after(const sim::Trace& run) {
+Situation look_after(const trace::Trace& run) {
   const auto [situation, death] =
       isolate::run_isolated<Situation>([&] { return situation_of(run); });
   if (!situation) throw std::runtime_error(death->violation.detail + "; `undo` goes back");

@@ -38,6 +38,6 @@ struct Situation {
 };
 
 // Throws std::runtime_error if the protocol dies on the way.
-Situation look_after(const sim::Trace& run);
+Situation look_after(const trace::Trace& run);
 
 }  // namespace phi::explore

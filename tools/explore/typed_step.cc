@@ -10,8 +10,8 @@
 
 namespace phi::explore {
 
-std::string typed_text(const sim::Spec& spec, const sim::Step& step) {
-  const std::string text = sim::step_text(spec, step);
+std::string typed_text(const model::Spec& spec, const sim::Step& step) {
+  const std::string text = trace::step_text(spec, step);
   const bool has_input = step.kind == sim::Step::Kind::kStart && spec.traits.takes_input;
   return has_input ? fmt::format("{} {}", text, step.input()) : text;
 }
@@ -21,9 +21,9 @@ bool is_step_word(std::string_view word) {
                              [&](const sim::StepKind* kind) { return kind->facts.word == word; });
 }
 
-sim::Trace parse_typed_step(const sim::Trace& run, std::string_view line) {
-  const auto parse = [](const sim::Trace& header, std::string_view step) {
-    return sim::parse_trace(sim::header_text(header).append(step), "");
+trace::Trace parse_typed_step(const trace::Trace& run, std::string_view line) {
+  const auto parse = [](const trace::Trace& header, std::string_view step) {
+    return trace::parse_trace(trace::header_text(header).append(step), "");
   };
   const std::vector<std::string_view> words = base::split(line, " \t");
   if (base::lower(words[0]) != "start" || words.size() != 3 ||

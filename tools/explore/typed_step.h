@@ -9,12 +9,12 @@
 namespace phi::explore {
 
 // "start p1 0", "deliver p1.2 to p3"
-std::string typed_text(const sim::Spec& spec, const sim::Step& step);
+std::string typed_text(const model::Spec& spec, const sim::Step& step);
 
 bool is_step_word(std::string_view word);
 
 // A trace of that one step, in the setting of `run`. A start without an input takes the one that
-// the process has in `run`. Throws sim::TraceError.
-sim::Trace parse_typed_step(const sim::Trace& run, std::string_view line);
+// the process has in `run`. Throws trace::TraceError.
+trace::Trace parse_typed_step(const trace::Trace& run, std::string_view line);
 
 }  // namespace phi::explore

@@ -3,13 +3,15 @@
 load("@rules_cc//cc:defs.bzl", "CcInfo")
 
 # The places of the suite's objects, each in the first part that has it, and of the list of the
-# libraries that they need.
+# libraries that they need. Those of lib/ are in libphi.a.
 def _suite(ctx):
     places = {}
     names = {}
     for target, part in ctx.attr.parts.items():
         for linker_input in target[CcInfo].linking_context.linker_inputs.to_list():
             names.update({flag[2:]: True for flag in linker_input.user_link_flags if flag.startswith("-l")})
+            if linker_input.owner.package.startswith("lib/"):
+                continue
             for library in linker_input.libraries:
                 for file in library.objects or library.pic_objects:
                     name = "%s/%s" % (file.owner.package, file.path.partition("/_objs/")[2])

@@ -1,4 +1,4 @@
-# find_package(phi) gives the targets phi::phi and phi::testing, and the function phi_add_protocol.
+# find_package(phi) gives the targets phi::phi, phi::testing and phi::check, and the function phi_add_protocol.
 include(CMakeFindDependencyMacro)
 find_dependency(Threads)
 

@@ -27,7 +27,6 @@ function(_phi_find_library name)
   set(found "${found}" PARENT_SCOPE)
 endfunction()
 
-set(_phi_testing_include "${_phi_prefix}/include")
 set(_phi_plan_header "${CMAKE_CURRENT_LIST_DIR}/plan.h")
 set(_phi_templates "${CMAKE_CURRENT_LIST_DIR}")
 include("${CMAKE_CURRENT_LIST_DIR}/suite.cmake")

@@ -1,6 +1,9 @@
-load("//tools/rules:cc.bzl", "phi_library", "phi_test")
+load("//tools/rules:cc.bzl", "COLD", "phi_library", "phi_test", "sources")
 
-package(features = ["layering_check"])
+package(
+    default_visibility = ["//tools:__subpackages__"],
+    features = ["layering_check"],
+)
 
 genrule(
     name = "page",
@@ -26,82 +29,32 @@ genrule(
 
 phi_library(
     name = "report",
-    srcs = [
-        "chart.cc",
-        "cycle.cc",
-        "cycle.h",
-        "diagram.cc",
-        "drawing.cc",
-        "drawing.h",
-        "escape.cc",
-        "evidence.cc",
-        "evidence.h",
-        "faults.cc",
-        "faults.h",
-        "html.cc",
-        "index.cc",
-        "index.h",
-        "itf.cc",
-        "junit.cc",
-        "mermaid.cc",
-        "page.cc",
-        "page.h",
-        "report.cc",
-        "run.cc",
-        "sarif.cc",
-        "sharing.cc",
-        "sharing.h",
-        "shiviz.cc",
-        "states.cc",
-        "states.h",
-        "timeline.cc",
-        "verdict.cc",
-        "verdict.h",
-    ],
-    hdrs = [
-        "chart.h",
-        "diagram.h",
-        "escape.h",
-        "formats.h",
-        "report.h",
-        "run.h",
-        "timeline.h",
-    ],
-    # It only prints, and compiles in half the time so.
-    copts = [
-        "-O1",
-        "-fno-inline-functions",
-    ],
-    visibility = ["//tools:__subpackages__"],
+    copts = COLD,
+    files = sources(exclude = ["fixtures.h"]) + ["page.cc"],
     deps = [
-        "//fuzz/campaign:state",
-        "//fuzz/triage:cause",
-        "//fuzz/triage:inputs",
+        "//fuzz/campaign",
+        "//fuzz/isolate",
+        "//fuzz/sim",
+        "//fuzz/trace",
+        "//fuzz/triage",
+        "//fuzz/util",
         "//lib/base",
         "//lib/core",
-        "//lib/isolate",
-        "//lib/sim:simulator",
-        "//lib/trace",
         "//tools/console",
         "//tools/third_party:fmt",
         "//tools/third_party:json",
+        "//tools/third_party:pugixml",
     ],
 )
 
 phi_test(
     name = "report_test",
-    srcs = [
-        "fixtures.h",
-        "fixtures_test.cc",
-        "formats_test.cc",
-        "html_test.cc",
-        "report_test.cc",
-        "timeline_test.cc",
-    ],
+    srcs = glob(["*_test.cc"]) + ["fixtures.h"],
     deps = [
         ":report",
-        "//fuzz/campaign:state",
-        "//fuzz/zoo/phi",
+        "//fuzz/campaign",
+        "//fuzz/util",
+        "//fuzz/zoo:consensus",
         "//lib:protocol",
         "//lib/base",
         "//tools/third_party:fmt",

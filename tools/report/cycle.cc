@@ -8,7 +8,7 @@
 #include <utility>
 #include <vector>
 
-#include "phi/base/hash.h"
+#include "fuzz/util/hash.h"
 
 namespace phi::report {
 namespace {
@@ -24,28 +24,30 @@ struct Round {
   std::uint64_t shape = 0;
 
   // The names of messages are left out.
-  void add(const sim::Event& event) {
+  void add(const trace::ToldStep& event) {
     const sim::Step& step = event.step;
     std::string form =
         fmt::format("{} {} {} {} {}", static_cast<int>(step.kind), std::size_t{step.process},
                     std::size_t{step.peer}, step.names_message() ? 0 : step.number,
                     static_cast<int>(event.note));
     std::string texts = fmt::format("\n{}\n{}\n{}", event.message, event.detail, event.state);
-    for (const sim::Event::Effect& effect : event.effects) {
+    for (const trace::ToldStep::Effect& effect : event.effects) {
       form += fmt::format(" {}", effect.recipients.bits());
       texts += "\n" + effect.text;
     }
-    for (const sim::Event::Answer& answer : event.answers) texts += "\n" + answer.text;
+    for (const trace::ToldStep::Answer& answer : event.answers) texts += "\n" + answer.text;
     ++steps;
-    hash += base::hash_bytes(form + texts);
+    hash += util::hash_bytes(form + texts);
     std::erase_if(texts, [](char c) { return c >= '0' && c <= '9'; });
-    shape += base::hash_bytes(form + texts);
+    shape += util::hash_bytes(form + texts);
   }
 };
 
 // The last comes first.
-std::vector<Round> rounds_of(std::span<const sim::Event> events) {
-  const auto is_timer = [](const sim::Event& event) { return event.step.kind == Kind::kTimer; };
+std::vector<Round> rounds_of(std::span<const trace::ToldStep> events) {
+  const auto is_timer = [](const trace::ToldStep& event) {
+    return event.step.kind == Kind::kTimer;
+  };
   const bool timed = std::ranges::any_of(events, is_timer);
   std::vector<Round> rounds;
   Round round;

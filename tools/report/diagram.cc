@@ -59,10 +59,10 @@ std::string lane_names(const Run& run) {
 }
 
 // A message that goes to one process after another is told once.
-std::string row_sentence(const Setting& setting, sim::Event event) {
+std::string row_sentence(const Setting& setting, trace::ToldStep event) {
   for (std::size_t i = event.effects.size(); i-- > 1;) {
-    sim::Event::Effect& effect = event.effects[i];
-    const sim::Event::Effect& before = event.effects[i - 1];
+    trace::ToldStep::Effect& effect = event.effects[i];
+    const trace::ToldStep::Effect& before = event.effects[i - 1];
     if (effect.number != 0 && before.number != 0 && effect.text == before.text &&
         effect.text.size() >= kShortestRepeat) {
       effect.text = "the same";
@@ -91,7 +91,7 @@ std::string row_attributes(const Rows& rows, std::size_t step,
 }
 
 // The node's log lines, and what it printed.
-std::string remarks_html(const sim::Event& event) {
+std::string remarks_html(const trace::ToldStep& event) {
   std::string html;
   for (const std::string& line : event.log) html += "<samp>" + html_line(line) + "</samp>";
   for (const std::string_view line : base::split(event.printed, "\n"))
@@ -99,7 +99,7 @@ std::string remarks_html(const sim::Event& event) {
   return html;
 }
 
-std::string row_html(const Run& run, const sim::Event& event, const std::string& attributes,
+std::string row_html(const Run& run, const trace::ToldStep& event, const std::string& attributes,
                      const States& states, const std::string& drawn,
                      std::span<const CutLoss> losses) {
   const Rows rows(run);
@@ -162,7 +162,7 @@ std::string diagram_html(const Run& run) {
   States states(run.trace.setting);
   auto losses = cut_losses(run);
   std::string list;
-  for (const sim::Event& event : run.events) {
+  for (const trace::ToldStep& event : run.events) {
     states.take(event);
     if (!rows.is_drawn(event.index)) {
       if (rows.is_drawn(event.index + 1)) list += gap_html(run, event.index, states);

@@ -6,7 +6,7 @@
 #include <cmath>
 #include <vector>
 
-#include "phi/base/plain_text.h"
+#include "phi/base/words.h"
 #include "phi/sim/step_kind.h"
 #include "tools/report/escape.h"
 
@@ -14,7 +14,7 @@ namespace phi::report {
 namespace {
 
 using Kind = sim::Step::Kind;
-using Note = sim::Event::Note;
+using Note = trace::ToldStep::Note;
 
 // Sizes in a window of 1,280 pixels. They only serve to choose the side of a label and the bend of
 // an arrow.
@@ -38,7 +38,7 @@ struct Label {
   std::string text;
 };
 
-const char* mark_of(const sim::Event& event) {
+const char* mark_of(const trace::ToldStep& event) {
   const Kind kind = event.step.kind;
   if (kind == Kind::kCrash || event.dies || event.state == "died") return "crash";
   if (kind == Kind::kRestart) return "restart";
@@ -52,7 +52,7 @@ const char* mark_of(const sim::Event& event) {
   return kind == Kind::kRequest ? "request" : "step";
 }
 
-std::string tag_of(const Setting& setting, const sim::Event& event) {
+std::string tag_of(const Setting& setting, const trace::ToldStep& event) {
   const sim::Step& step = event.step;
   if (step.kind == Kind::kCrash || event.dies) return "crash";
   if (event.call.number != 0) return event.call.describe() + " " + event.operation;
@@ -71,19 +71,19 @@ std::string tag_of(const Setting& setting, const sim::Event& event) {
 }
 
 // The most telling first.
-std::vector<Label> labels_of(const Setting& setting, const sim::Event& event) {
+std::vector<Label> labels_of(const Setting& setting, const trace::ToldStep& event) {
   std::vector<Label> labels;
   const char* verb = setting.spec->traits.many_outputs ? "" : "decides ";
-  std::vector<const sim::Event::Effect*> messages;
-  for (const sim::Event::Answer& answer : event.answers) {
+  std::vector<const trace::ToldStep::Effect*> messages;
+  for (const trace::ToldStep::Answer& answer : event.answers) {
     const std::string call = event.call == answer.call ? event.operation : "";
     labels.push_back({answer.text.empty() ? "tag" : "output",
                       fmt::format("{} {}{}", answer.call.describe(), call.empty() ? "" : call + " ",
                                   answer.text.empty() ? "refused" : "→ " + answer.text)});
   }
   const bool call_is_told =
-      std::ranges::count(event.answers, event.call, &sim::Event::Answer::call) > 0;
-  for (const sim::Event::Effect& effect : event.effects) {
+      std::ranges::count(event.answers, event.call, &trace::ToldStep::Answer::call) > 0;
+  for (const trace::ToldStep::Effect& effect : event.effects) {
     if (effect.number == 0) labels.push_back({"output", verb + effect.text});
     if (effect.number != 0) messages.push_back(&effect);
   }
@@ -101,7 +101,7 @@ std::vector<Label> labels_of(const Setting& setting, const sim::Event& event) {
 }
 
 // Of a step that is about the whole run.
-std::string rule_text(const sim::Event& event) {
+std::string rule_text(const trace::ToldStep& event) {
   if (event.step.kind == Kind::kWait) return fmt::format("time {}", event.time.value_or(0));
   return event.step.kind == Kind::kSettle ? "fair from here" : "repeats for ever from here";
 }
@@ -145,7 +145,7 @@ Drawing::Drawing(const Run& run)
       rows_(run),
       levels_(run.trace.setting.processes),
       gaps_(static_cast<double>(std::max<std::size_t>(run.trace.setting.processes, 2) - 1)) {
-  for (const sim::Event& event : run.events) {
+  for (const trace::ToldStep& event : run.events) {
     if (!rows_.is_drawn(event.index)) continue;
     if (is_local(event)) levels_[event.step.process].push_back(y(event.index));
     for (const Label& label : labels_of(run.trace.setting, event)) {
@@ -175,7 +175,7 @@ std::string Drawing::lane(ProcessId p) const {
   std::string out = part("lane down", "");
   bool started = false;
   std::size_t up_since = kNoStep;
-  for (const sim::Event& event : run_.events) {
+  for (const trace::ToldStep& event : run_.events) {
     if (event.step.process != p || !is_local(event)) continue;
     const Kind kind = event.step.kind;
     started |= kind == Kind::kStart;
@@ -193,7 +193,7 @@ std::string Drawing::lane(ProcessId p) const {
 
 // An arrow that ran through a mark on a lane in between would seem to start or end there. This is
 // how far its middle must sag to keep clear of them.
-double Drawing::sag(const sim::Event& event) const {
+double Drawing::sag(const trace::ToldStep& event) const {
   const std::size_t from = event.step.peer;
   const std::size_t to = event.step.process;
   const double top = y(run_.sources[event.index]);
@@ -222,7 +222,7 @@ bool Drawing::is_far(std::size_t from, std::size_t to) const {
   return rows_.size() > kRowsOfShortRun && y(to) - y(from) > kLongestFall * kUsualRowHeight;
 }
 
-std::string Drawing::arrow(const sim::Event& event, std::string_view attributes) const {
+std::string Drawing::arrow(const trace::ToldStep& event, std::string_view attributes) const {
   const sim::Step& step = event.step;
   const std::size_t source = run_.sources[event.index];
   const bool lost = step.loses_message();
@@ -238,7 +238,7 @@ std::string Drawing::arrow(const sim::Event& event, std::string_view attributes)
 
 // A row holds one step, so its labels may run across other lanes. They keep clear of the arrow that
 // comes in.
-std::string Drawing::labels(const sim::Event& event) const {
+std::string Drawing::labels(const trace::ToldStep& event) const {
   std::string out;
   double wanted = kMarkRadius;
   for (const Label& label : labels_of(run_.trace.setting, event)) {
@@ -255,7 +255,7 @@ std::string Drawing::labels(const sim::Event& event) const {
   return fmt::format(R"(<span class="labels{}">{}</span>)", leftward ? " left" : "", out);
 }
 
-std::string Drawing::draw(const sim::Event& event, std::span<const CutLoss> losses,
+std::string Drawing::draw(const trace::ToldStep& event, std::span<const CutLoss> losses,
                           std::string_view attributes) {
   const sim::Step& step = event.step;
   std::string out;

@@ -26,7 +26,7 @@ class Drawing {
   std::string style() const;
 
   // Returns what goes within the step's row. `attributes` go on each arrow from an earlier row.
-  std::string draw(const sim::Event& event, std::span<const CutLoss> losses,
+  std::string draw(const trace::ToldStep& event, std::span<const CutLoss> losses,
                    std::string_view attributes);
   // The lanes, and the arrows between the rows that have been drawn.
   std::string across_rows() const;
@@ -35,10 +35,10 @@ class Drawing {
   double y(std::size_t step) const;
   std::string grid_rows(std::size_t from, std::size_t to) const;
   std::string lane(ProcessId p) const;
-  double sag(const sim::Event& event) const;
+  double sag(const trace::ToldStep& event) const;
   bool is_far(std::size_t from, std::size_t to) const;
-  std::string arrow(const sim::Event& event, std::string_view attributes) const;
-  std::string labels(const sim::Event& event) const;
+  std::string arrow(const trace::ToldStep& event, std::string_view attributes) const;
+  std::string labels(const trace::ToldStep& event) const;
 
   const Run& run_;
   Rows rows_;

@@ -5,7 +5,7 @@
 #include <algorithm>
 #include <cstdint>
 
-#include "phi/base/plain_text.h"
+#include "phi/base/words.h"
 #include "phi/core/utf8.h"
 
 namespace phi::report {

@@ -13,7 +13,7 @@ std::string legible(std::string_view text);
 // The same with tab and newline spelt out too.
 std::string one_line(std::string_view text);
 
-// Legible text for the content of an HTML or XML element, or for an attribute.
+// Legible text for the content of an HTML or SVG element, or for an attribute.
 std::string markup(std::string_view text);
 
 // For a URI. Letters, digits, "-._~/" and the characters of `kept` stay as they are.

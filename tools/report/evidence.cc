@@ -82,9 +82,9 @@ std::vector<OutputAt> violating_outputs(const Run& run, const ViolationView& fin
                                         ProcessId process) {
   std::map<ProcessId, Outputs> outputs;
   for (const Culprit& culprit : finding.culprits) outputs[culprit.process];
-  for (const sim::Event& event : std::span(run.events).first(finding.step + 1)) {
+  for (const trace::ToldStep& event : std::span(run.events).first(finding.step + 1)) {
     const auto own = outputs.find(event.step.process);
-    for (const sim::Event::Effect& effect : event.effects) {
+    for (const trace::ToldStep::Effect& effect : event.effects) {
       if (effect.number != 0 || own == outputs.end()) continue;
       own->second[effect.text] = {event.index, &effect};
     }

@@ -10,7 +10,7 @@ namespace phi::report {
 
 struct OutputAt {
   std::size_t step = kNoStep;
-  const sim::Event::Effect* effect = nullptr;
+  const trace::ToldStep::Effect* effect = nullptr;
 };
 
 // The outputs of `process` that the violation quotes after its name, in that order. If it quotes

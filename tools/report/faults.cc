@@ -40,19 +40,20 @@ std::map<std::size_t, std::vector<CutLoss>> cut_losses(const Run& run) {
   }
   std::map<std::size_t, std::vector<CutLoss>> losses;
   std::set<Link> cut;
-  for (const sim::Event& event : run.events) {
+  for (const trace::ToldStep& event : run.events) {
     const sim::Step& step = event.step;
     follow_cuts(cut, step);
     if (const auto link = in_flight.find({step.peer, step.process}); link != in_flight.end()) {
       if (step.names_message()) link->second.erase(step.number);
-      for (const sim::Event::Other& carried : event.carried) link->second.erase(carried.number);
+      for (const trace::ToldStep::Other& carried : event.carried)
+        link->second.erase(carried.number);
       if (step.kind == Kind::kCut) {
         for (const auto& [number, written] : std::exchange(link->second, {})) {
           losses[event.index].push_back({step.peer, number, step.process, written});
         }
       }
     }
-    for (const sim::Event::Effect& effect : event.effects) {
+    for (const trace::ToldStep::Effect& effect : event.effects) {
       for (const ProcessId to : effect.recipients) {
         if (cut.contains({step.process, to})) {
           losses[event.index].push_back({step.process, effect.number, to, event.index});
@@ -68,7 +69,7 @@ std::map<std::size_t, std::vector<CutLoss>> cut_losses(const Run& run) {
 std::string lasting_faults_text(const Run& run, const ViolationView& finding) {
   ProcessSet down;
   std::set<Link> cut;
-  for (const sim::Event& event : std::span(run.events).first(finding.step + 1)) {
+  for (const trace::ToldStep& event : std::span(run.events).first(finding.step + 1)) {
     follow_cuts(cut, event.step);
     if (event.step.kind == Kind::kRestart) down.erase(event.step.process);
     if (event.step.kind == Kind::kCrash || event.dies) down.insert(event.step.process);

@@ -62,7 +62,7 @@ PHI_REGISTER(parrot);
 }  // namespace
 
 Run run_of(std::string_view trace, const std::string& file) {
-  return replay_run(sim::parse_trace(trace, file));
+  return replay_run(trace::parse_trace(trace, file));
 }
 
 Report report_of(std::string_view trace, const std::string& file) {

@@ -35,7 +35,8 @@ std::string faults_text(const Run& run) {
     const sim::StepKind::Facts& facts = kind->facts;
     const std::ptrdiff_t count =
         facts.kind == sim::Step::Kind::kDuplicate
-            ? std::ranges::count(run.events, sim::Event::Note::kDuplicate, &sim::Event::note)
+            ? std::ranges::count(run.events, trace::ToldStep::Note::kDuplicate,
+                                 &trace::ToldStep::note)
             : std::ranges::count(run.trace.steps, facts.kind, &sim::Step::kind);
     if (count == 0 || facts.singular.empty()) continue;
     parts.push_back(counted(static_cast<std::size_t>(count), facts.singular, facts.plural));
@@ -77,7 +78,7 @@ std::string run_html(const Run& run, const std::string& id) {
   return fmt::format(R"(<section class="run" id="{}"><div class="title"><h2>{} <span>· {} · {})"
                      R"(</span></h2><code>{}</code></div><div><p class="sharing">{}</p>)"
                      "\n{}</div>\n{}</section>\n",
-                     id, html_line(sim::label(run.trace.setting)),
+                     id, html_line(model::label(run.trace.setting)),
                      counted(run.trace.steps.size(), "step", "steps"), faults_text(run),
                      html_line(cli::replay_command(run.trace.file)), sharing_html(run),
                      verdict_html(run), body);

@@ -191,7 +191,8 @@ TEST(Html, ShowsAnAbortWithItsLastWords) {
 
 TEST(Html, ShowsWhatANodeLogsAndPrintsAtItsStep) {
   for (const bool harmless : {false, true}) {
-    const std::string html = diagram_html(replay_run(sim::parse_trace(kEveryStep, "a"), harmless));
+    const std::string html =
+        diagram_html(replay_run(trace::parse_trace(kEveryStep, "a"), harmless));
     const std::string remarks = "</p><samp>&lt;heard&gt; p1</samp><samp>&lt;prints&gt;</samp>";
     EXPECT_EQ(occurrences(html, remarks), 2U);
   }

@@ -22,7 +22,7 @@ std::string index_row(const Run& run, std::string_view id) {
       R"(<tr class="{0}"><td><span class="status">{0}</span></td><td>{1}</td>)"
       R"(<td>{2}</td><td class="number">{3}</td><td>{4}</td><td>{5}</td></tr>)"
       "\n",
-      status, violated, html_line(sim::label(run.trace.setting)), run.trace.steps.size(),
+      status, violated, html_line(model::label(run.trace.setting)), run.trace.steps.size(),
       passes ? "" : html_line(run.findings.front().violation.detail), html_line(run.trace.file));
 }
 

@@ -38,10 +38,10 @@ class ItfStates {
 
   std::string first() const { return dump(0, "init", "", Itf::array()); }
 
-  std::string after(const sim::Event& event) {
+  std::string after(const trace::ToldStep& event) {
     const ProcessId p = event.step.process;
     Itf written = Itf::array();
-    for (const sim::Event::Effect& effect : event.effects) {
+    for (const trace::ToldStep::Effect& effect : event.effects) {
       if (effect.number == 0) {
         outputs_[p] = legible(effect.text);
       } else {
@@ -54,7 +54,7 @@ class ItfStates {
     if (is_local(event)) states_[p] = legible(event.state);
     if (event.step.kind == sim::Step::Kind::kRestart) crashed_.erase(p);
     if (event.step.kind == sim::Step::Kind::kCrash || event.dies) crashed_.insert(p);
-    return dump(event.index + 1, sim::step_text(*run_.trace.setting.spec, event.step),
+    return dump(event.index + 1, trace::step_text(*run_.trace.setting.spec, event.step),
                 step_sentence(run_, event.index), written);
   }
 
@@ -93,7 +93,7 @@ std::string to_itf(const Report& report, const Run& run) {
   };
   Itf variables = Itf::array();
   for (const auto& type : types.items()) variables.push_back(type.key());
-  std::string description = sim::label(run.trace.setting) + "\n";
+  std::string description = model::label(run.trace.setting) + "\n";
   for (const ViolationView& finding : run.findings) description += verdict_sentence(finding) + "\n";
   if (run.findings.empty()) description += passing_sentence(run) + "\n";
   for (const BadFile& bad : report.bad_files) description += "Not read: " + bad.error + "\n";
@@ -111,7 +111,7 @@ std::string to_itf(const Report& report, const Run& run) {
   ItfStates states(run);
   std::string out = "{\"#meta\":" + meta.dump() + ",\n\"vars\":" + variables.dump() +
                     ",\n\"states\":[\n" + states.first();
-  for (const sim::Event& event : run.events) out += ",\n" + states.after(event);
+  for (const trace::ToldStep& event : run.events) out += ",\n" + states.after(event);
   return out + "\n]}\n";
 }
 

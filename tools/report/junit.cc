@@ -4,7 +4,8 @@
 #include <algorithm>
 #include <array>
 #include <ctime>
-#include <map>
+#include <pugixml.hpp>
+#include <sstream>
 
 #include "tools/console/findings.h"
 #include "tools/report/escape.h"
@@ -15,24 +16,58 @@ namespace {
 
 constexpr std::size_t kStepsInFailure = 200;
 
-struct Suite {
-  std::size_t tests = 0;
-  std::size_t failures = 0;
-  std::size_t errors = 0;
-  std::size_t skipped = 0;
-  std::string cases;
+std::string timestamp() {
+  const std::time_t now = std::time(nullptr);
+  std::tm utc{};
+  std::array<char, 32> text{};
+  std::strftime(text.data(), text.size(), "%Y-%m-%dT%H:%M:%S", gmtime_r(&now, &utc));
+  return text.data();
+}
 
-  void add(const std::string& group, const std::string& file, const std::string& body) {
-    ++tests;
-    cases += fmt::format(R"(    <testcase classname="{}" name="{}" time="0">{}</testcase>)",
-                         markup(group), markup(file), body);
-    cases += '\n';
-  }
-};
+// The suite of that name, which is added if it is new.
+pugi::xml_node suite_named(pugi::xml_node suites, const std::string& name) {
+  if (const pugi::xml_node known = suites.find_child_by_attribute("name", name.c_str()))
+    return known;
+  const auto id = std::distance(suites.begin(), suites.end());
+  pugi::xml_node suite = suites.append_child("testsuite");
+  suite.append_attribute("name") = name.c_str();
+  for (const char* count : {"tests", "failures", "errors", "skipped"})
+    suite.append_attribute(count) = 0;
+  suite.append_attribute("id") = id;
+  suite.append_attribute("package") = "phi";
+  suite.append_attribute("hostname") = "localhost";
+  suite.append_attribute("timestamp") = timestamp().c_str();
+  suite.append_attribute("time") = 0;
+  for (const char* part : {"properties", "system-out", "system-err"}) suite.append_child(part);
+  return suite;
+}
 
-std::string failure_element(const Run& run) {
+void count_one(pugi::xml_node suite, const char* count) {
+  suite.attribute(count) = suite.attribute(count).as_ullong() + 1;
+}
+
+pugi::xml_node add_case(pugi::xml_node suite, const std::string& group, const std::string& file) {
+  count_one(suite, "tests");
+  pugi::xml_node test = suite.insert_child_before("testcase", suite.child("system-out"));
+  test.append_attribute("classname") = legible(group).c_str();
+  test.append_attribute("name") = legible(file).c_str();
+  test.append_attribute("time") = 0;
+  return test;
+}
+
+// `element` is a failure, an error or a skipped, and `count` the suite's attribute for those.
+void add_outcome(pugi::xml_node test, const char* element, const char* count,
+                 const std::string& type, const std::string& message, const std::string& text) {
+  count_one(test.parent(), count);
+  pugi::xml_node outcome = test.append_child(element);
+  if (!type.empty()) outcome.append_attribute("type") = legible(type).c_str();
+  outcome.append_attribute("message") = legible(message).c_str();
+  if (!text.empty()) outcome.text() = legible(text).c_str();
+}
+
+std::string failure_story(const Run& run) {
   std::string story;
-  const auto tell = [&](const std::string& line) { story += markup(line) + "\n"; };
+  const auto tell = [&](const std::string& line) { story += line + "\n"; };
   for (const ViolationView& finding : run.findings) {
     tell(verdict_sentence(finding));
     tell("  It should be that " + finding.statement + ".");
@@ -44,58 +79,36 @@ std::string failure_element(const Run& run) {
     tell(fmt::format("{:>4}  {}", i + 1, step_sentence(run, i)));
   }
   if (!run.log.empty()) tell(run.log);
-  const sim::Violation& violation = run.findings.front().violation;
-  return fmt::format(R"(<failure type="{}" message="{}">{}</failure>)", markup(violation.property),
-                     markup(violation.detail), story);
-}
-
-std::string timestamp() {
-  const std::time_t now = std::time(nullptr);
-  std::tm utc{};
-  std::array<char, 32> text{};
-  std::strftime(text.data(), text.size(), "%Y-%m-%dT%H:%M:%S", gmtime_r(&now, &utc));
-  return text.data();
+  return story;
 }
 
 }  // namespace
 
 std::string to_junit(const Report& report) {
-  std::map<std::string, Suite> suites;
+  pugi::xml_document document;
+  pugi::xml_node declaration = document.append_child(pugi::node_declaration);
+  declaration.append_attribute("version") = "1.0";
+  declaration.append_attribute("encoding") = "UTF-8";
+  const pugi::xml_node suites = document.append_child("testsuites");
   for (const Run& run : report.runs) {
-    Suite& suite = suites[sim::label(run.trace.setting)];
-    std::string body;
+    const pugi::xml_node test = add_case(suite_named(suites, model::label(run.trace.setting)),
+                                         run.trace.setting.spec->name, run.trace.file);
     if (run.known) {
-      ++suite.skipped;
-      body = fmt::format(R"(<skipped message="Known. {}"/>)",
-                         markup(verdict_sentence(run.findings.front())));
+      add_outcome(test, "skipped", "skipped", {},
+                  "Known. " + verdict_sentence(run.findings.front()), {});
     } else if (!run.findings.empty()) {
-      ++suite.failures;
-      body = failure_element(run);
+      const sim::Violation& violation = run.findings.front().violation;
+      add_outcome(test, "failure", "failures", violation.property, violation.detail,
+                  failure_story(run));
     }
-    suite.add(run.trace.setting.spec->name, run.trace.file, body);
   }
   for (const BadFile& bad : report.bad_files) {
-    Suite& suite = suites["not read"];
-    ++suite.errors;
-    suite.add(
-        "not-read", bad.file,
-        fmt::format(R"(<error type="bad-input" message="{0}">{0}</error>)", markup(bad.error)));
+    add_outcome(add_case(suite_named(suites, "not read"), "not-read", bad.file), "error", "errors",
+                "bad-input", bad.error, bad.error);
   }
-  std::string out = "<?xml version=\"1.0\" encoding=\"UTF-8\"?>\n<testsuites>\n";
-  std::size_t id = 0;
-  for (const auto& [name, suite] : suites) {
-    out += fmt::format(
-        R"(  <testsuite name="{}" tests="{}" failures="{}" errors="{}" skipped="{}" id="{}" )"
-        R"(package="phi" hostname="localhost" timestamp="{}" time="0">
-    <properties/>
-{}    <system-out/>
-    <system-err/>
-  </testsuite>
-)",
-        markup(name), suite.tests, suite.failures, suite.errors, suite.skipped, id++, timestamp(),
-        suite.cases);
-  }
-  return out + "</testsuites>\n";
+  std::ostringstream out;
+  document.save(out, "  ");
+  return out.str();
 }
 
 }  // namespace phi::report

@@ -33,7 +33,7 @@ std::string note_over(ProcessSet processes, std::string_view text) {
   return fmt::format("  Note over {}: {}\n", span, mermaid_text(text));
 }
 
-std::string mermaid_step(const Run& run, const sim::Event& event) {
+std::string mermaid_step(const Run& run, const trace::ToldStep& event) {
   const sim::Step& step = event.step;
   const Setting& setting = run.trace.setting;
   const std::string number = fmt::format("({}) ", event.index + 1);
@@ -44,21 +44,21 @@ std::string mermaid_step(const Run& run, const sim::Event& event) {
     return note_over(who, number + step_sentence(run, event.index));
   }
   const bool lost = step.loses_message();
-  const char* arrow = event.note == sim::Event::Note::kDuplicate ? "-->>" : "->>";
+  const char* arrow = event.note == trace::ToldStep::Note::kDuplicate ? "-->>" : "->>";
   if (!is_local(event)) arrow = "--x";
   const std::string held = fmt::format("{}{}, {}{}", number, message_name(step.peer, step.number),
                                        event.message, lost ? " (lost)" : "");
   std::string out = fmt::format("  {}{}{}: {}\n", to_text(step.peer), arrow, to_text(step.process),
                                 mermaid_text(held));
-  const std::string effect = sim::effect_text(setting, event);
+  const std::string effect = trace::effect_text(setting, event);
   return effect.empty() ? out : out + note_over({step.process}, effect);
 }
 
 std::string mermaid_run(const Run& run) {
   const ProcessSet all = ProcessSet::all(run.trace.setting.processes);
   std::string out =
-      note_over(all, fmt::format("Trace {}: {}", run.trace.file, sim::label(run.trace.setting)));
-  for (const sim::Event& event : run.events) out += mermaid_step(run, event);
+      note_over(all, fmt::format("Trace {}: {}", run.trace.file, model::label(run.trace.setting)));
+  for (const trace::ToldStep& event : run.events) out += mermaid_step(run, event);
   if (run.findings.empty()) return out + note_over(all, passing_sentence(run));
   out += "  rect rgba(220, 50, 50, 0.25)\n";
   for (const ViolationView& finding : run.findings)

@@ -10,10 +10,10 @@
 #include <utility>
 
 #include "fuzz/campaign/state.h"
+#include "fuzz/isolate/replay.h"
+#include "fuzz/isolate/stop.h"
+#include "fuzz/isolate/trouble.h"
 #include "fuzz/triage/inputs.h"
-#include "phi/isolate/replay.h"
-#include "phi/isolate/stop.h"
-#include "phi/isolate/trouble.h"
 
 namespace phi::report {
 namespace {
@@ -42,7 +42,7 @@ class Gatherer {
 
   Report finish() && {
     std::vector<Run> runs;
-    std::vector<sim::Trace> traces = read_traces();
+    std::vector<trace::Trace> traces = read_traces();
     std::vector<bool> harmless;
     for (std::size_t i = 0; i < traces.size(); ++i) {
       if (i % kBatch == 0) {
@@ -56,7 +56,7 @@ class Gatherer {
       run.known = !run.findings.empty() && known_.contains(run.trace.file);
       for (ViolationView& finding : run.findings) {
         finding.known =
-            known_in_.contains({sim::label(run.trace.setting), finding.violation.property});
+            known_in_.contains({model::label(run.trace.setting), finding.violation.property});
       }
     }
     const auto rank = [](const Run& run) { return run.findings.empty() ? 2 : run.known ? 1 : 0; };
@@ -69,7 +69,7 @@ class Gatherer {
 
  private:
   // All is read before anything is replayed, so that too much is refused quickly.
-  std::vector<sim::Trace> read_traces() {
+  std::vector<trace::Trace> read_traces() {
     std::vector<fs::path> files = triage::list_files(roots_);
     report_.other_files = std::erase_if(files, [&](const fs::path& file) {
       return file.extension() != ".trace" && !named_.contains(file);
@@ -78,7 +78,7 @@ class Gatherer {
       throw std::runtime_error(fmt::format(
           "a report holds at most {} traces, not {}; triage them first", kMaxFiles, files.size()));
     }
-    std::vector<sim::Trace> traces;
+    std::vector<trace::Trace> traces;
     std::size_t steps = 0;
     for (const fs::path& file : files) {
       attempt(file, [&] {
@@ -86,7 +86,7 @@ class Gatherer {
         if (std::error_code error; fs::is_other(file, error) && !named_.contains(file)) {
           throw std::runtime_error("not a regular file");
         }
-        steps += traces.emplace_back(sim::read_trace(file)).steps.size();
+        steps += traces.emplace_back(trace::read_trace(file)).steps.size();
       });
       if (steps <= kMaxSteps) continue;
       throw std::runtime_error(fmt::format(
@@ -104,7 +104,7 @@ class Gatherer {
     }
     try {
       work();
-    } catch (const sim::TraceError& error) {
+    } catch (const trace::TraceError& error) {
       report_.bad_files.push_back({file, error.line(), error.what()});
     } catch (const std::exception& error) {
       isolate::rethrow_trouble();

@@ -8,7 +8,7 @@
 #include <filesystem>
 
 #include "fuzz/campaign/layout.h"
-#include "phi/base/files.h"
+#include "fuzz/util/files.h"
 #include "tools/report/escape.h"
 #include "tools/report/fixtures.h"
 #include "tools/report/formats.h"
@@ -84,10 +84,10 @@ TEST(Causality, EachUndecidedProcessIsStuck) {
 
 TEST(Gather, ReadsEachTraceOnceAndKeepsBadOnes) {
   const auto folder = new_folder();
-  base::write_file(folder / "a.trace", with_duplicates(1));
-  base::write_file(folder / "bad.trace", "protocol phi\ninputs 0 1 1\ndeliver p1.1 to p2\n");
-  base::write_file(folder / "deep/phi-lemma-4-0.trace", kDisagreement);
-  base::write_file(folder / "notes.txt", "no trace");
+  util::write_file(folder / "a.trace", with_duplicates(1));
+  util::write_file(folder / "bad.trace", "protocol phi\ninputs 0 1 1\ndeliver p1.1 to p2\n");
+  util::write_file(folder / "deep/phi-lemma-4-0.trace", kDisagreement);
+  util::write_file(folder / "notes.txt", "no trace");
   ASSERT_EQ(mkfifo((folder / "pipe.trace").c_str(), 0600), 0);
   const Report report = gather({folder, folder / "a.trace"});
   ASSERT_EQ(report.runs.size(), 2U);
@@ -102,9 +102,9 @@ TEST(Gather, ReadsEachTraceOnceAndKeepsBadOnes) {
 
 TEST(Gather, ATraceThatKillsItsProtocolCostsNoOther) {
   const auto folder = new_folder();
-  base::write_file(folder / "a.trace", kDisagreement);
-  base::write_file(folder / "b.trace", "protocol parrot\nstart p1\nrequest p1\nrequest p1\n");
-  base::write_file(folder / "c.trace", kDisagreement);
+  util::write_file(folder / "a.trace", kDisagreement);
+  util::write_file(folder / "b.trace", "protocol parrot\nstart p1\nrequest p1\nrequest p1\n");
+  util::write_file(folder / "c.trace", kDisagreement);
   const Report report = gather({folder});
   ASSERT_EQ(report.runs.size(), 3U);
   EXPECT_EQ(report.runs[1].findings.at(0).violation.property, "abort");
@@ -122,12 +122,12 @@ TEST(Gather, TakesCoverageAndKnownFindingsFromACampaign) {
   target.known = {"agreement"};
   target.history = {{1000, 10, 5}, {1060, 90, 8}};
   target.seconds = 25;
-  base::write_file(folder / campaign::kMarkerName, campaign::marker_text());
-  base::write_file(campaign::target_folder(folder, "phi") / "progress",
+  util::write_file(folder / campaign::kMarkerName, campaign::marker_text());
+  util::write_file(campaign::target_folder(folder, "phi") / "progress",
                    campaign::progress_text(target));
   for (const std::string property : {"agreement", "lemma-2"}) {
     const auto name = fmt::format("phi-{}-v1-0-{}.trace", property, campaign::target_id("phi"));
-    base::write_file(campaign::findings_folder(folder) / name,
+    util::write_file(campaign::findings_folder(folder) / name,
                      fmt::format("# Violates {}: so\n{}", property, kDisagreement));
   }
   const Report report = gather({folder});
@@ -146,7 +146,7 @@ TEST(Gather, TakesCoverageAndKnownFindingsFromACampaign) {
 
 TEST(Gather, RefusesTooManySteps) {
   const auto file = new_folder() / "long.trace";
-  base::write_file(file, with_duplicates(kMaxSteps));
+  util::write_file(file, with_duplicates(kMaxSteps));
   EXPECT_THROW(gather({file}), std::runtime_error);
 }
 

@@ -6,9 +6,9 @@
 #include <filesystem>
 #include <utility>
 
+#include "fuzz/isolate/capture.h"
+#include "fuzz/isolate/replay.h"
 #include "phi/core/text.h"
-#include "phi/isolate/capture.h"
-#include "phi/isolate/replay.h"
 #include "tools/report/cycle.h"
 
 namespace phi::report {
@@ -19,11 +19,11 @@ using Writings = std::vector<std::vector<std::size_t>>;
 
 Writings link_messages(Run& run) {
   Writings writings(run.trace.setting.processes);
-  for (const sim::Event& event : run.events) {
+  for (const trace::ToldStep& event : run.events) {
     const sim::Step& step = event.step;
     const bool known = step.names_message() && step.number <= writings[step.peer].size();
     run.sources.push_back(known ? writings[step.peer][step.number - 1] : kNoStep);
-    for (const sim::Event::Effect& effect : event.effects) {
+    for (const trace::ToldStep::Effect& effect : event.effects) {
       if (effect.number != 0) writings[step.process].push_back(event.index);
     }
   }
@@ -34,7 +34,7 @@ std::vector<CallView> calls_of(const Run& run) {
   std::vector<CallView> calls;
   // For each call, how often it has reached a node that did not refuse it.
   std::vector<int> attempts;
-  for (const sim::Event& event : run.events) {
+  for (const trace::ToldStep& event : run.events) {
     if (const auto number = static_cast<std::size_t>(event.call.number); number != 0) {
       if (number > calls.size()) calls.push_back({event.call, event.operation, event.index});
       attempts.resize(calls.size());
@@ -44,7 +44,7 @@ std::vector<CallView> calls_of(const Run& run) {
         calls[number - 1].answered = kNoStep;
       }
     }
-    for (const sim::Event::Answer& answer : event.answers) {
+    for (const trace::ToldStep::Answer& answer : event.answers) {
       if (!answer.heard) continue;
       const auto index = static_cast<std::size_t>(answer.call.number - 1);
       if (answer.text.empty()) {
@@ -62,15 +62,15 @@ std::vector<CallView> calls_of(const Run& run) {
 }
 
 std::string statement_about_code(std::string_view property) {
-  if (property == sim::kException) return "the protocol's code throws no exception";
-  if (property == sim::kHang) return "each handler returns";
-  if (property == sim::kSanitizer) return "no sanitizer objects to the protocol's code";
-  if (property == sim::kNondeterministic) return "the same steps always have the same effects";
+  if (property == model::kException) return "the protocol's code throws no exception";
+  if (property == model::kHang) return "each handler returns";
+  if (property == model::kSanitizer) return "no sanitizer objects to the protocol's code";
+  if (property == model::kNondeterministic) return "the same steps always have the same effects";
   return "the protocol's code does not abort";
 }
 
 // A property stops at the first process that has not decided, but each of them is stuck.
-ProcessSet undecided(const Setting& setting, const sim::Outcome& outcome) {
+ProcessSet undecided(const Setting& setting, const trace::Outcome& outcome) {
   ProcessSet stuck;
   if (setting.spec->traits.many_outputs) return stuck;
   for (const ProcessId p : ProcessSet::all(setting.processes) - outcome.crashed) {
@@ -79,14 +79,14 @@ ProcessSet undecided(const Setting& setting, const sim::Outcome& outcome) {
   return stuck;
 }
 
-ViolationView to_finding(const Run& run, const sim::Outcome& outcome,
+ViolationView to_finding(const Run& run, const trace::Outcome& outcome,
                          const sim::Violation& violation) {
-  const sim::Spec& spec = *run.trace.setting.spec;
+  const model::Spec& spec = *run.trace.setting.spec;
   const std::size_t steps = std::min(violation.steps, run.events.size());
   ViolationView finding{violation, {}, false, steps == 0 ? kNoStep : steps - 1, {}};
   if (const auto index = spec.find_property(violation.property)) {
     finding.statement = spec.properties[*index].statement;
-    finding.liveness = spec.properties[*index].kind == sim::Property::Kind::kEventually;
+    finding.liveness = spec.properties[*index].kind == model::Property::Kind::kEventually;
   } else {
     finding.statement = statement_about_code(violation.property);
   }
@@ -120,7 +120,7 @@ void lead_with_namesake(Run& run) {
 
 // Asks the network what the culprits have missed. The events cannot tell, since a message may carry
 // earlier ones with it.
-class MissedMessages : public sim::Observer {
+class MissedMessages : public trace::Observer {
  public:
   MissedMessages(Run& run, const Writings& writings) : run_(run), writings_(writings) {}
 
@@ -157,13 +157,13 @@ class MissedMessages : public sim::Observer {
 
 }  // namespace
 
-Run replay_run(sim::Trace trace, bool harmless) {
+Run replay_run(trace::Trace trace, bool harmless) {
   Run run;
   run.trace = std::move(trace);
-  const auto keep = [&](const sim::Event& event) { run.events.push_back(event); };
-  const sim::Outcome outcome =
-      harmless ? isolate::explain_captured(run.trace, keep, sim::States::kDescribed)
-               : isolate::replay_guarded(run.trace, keep, &run.log, sim::States::kDescribed);
+  const auto keep = [&](const trace::ToldStep& event) { run.events.push_back(event); };
+  const trace::Outcome outcome =
+      harmless ? isolate::explain_captured(run.trace, keep, trace::States::kDescribed)
+               : isolate::replay_guarded(run.trace, keep, &run.log, trace::States::kDescribed);
   run.ending = outcome.ending;
   run.calls = calls_of(run);
   const Writings writings = link_messages(run);
@@ -178,7 +178,7 @@ Run replay_run(sim::Trace trace, bool harmless) {
     sim::Simulator simulator(run.trace.setting);
     simulator.monitor().watch(0);
     MissedMessages observer(run, writings);
-    sim::run_steps(run.trace, simulator, &observer);
+    trace::run_steps(run.trace, simulator, &observer);
   }
   return run;
 }
@@ -193,12 +193,13 @@ bool is_known(const Run& run, const ViolationView& finding) {
   return finding.known || (run.known && &finding == &run.findings.front());
 }
 
-bool is_local(const sim::Event& event) {
+bool is_local(const trace::ToldStep& event) {
   if (!event.step.is_event()) return event.step.subject() == sim::Subject::kProcess;
-  return event.note != sim::Event::Note::kCrashed && event.note != sim::Event::Note::kHalted;
+  return event.note != trace::ToldStep::Note::kCrashed &&
+         event.note != trace::ToldStep::Note::kHalted;
 }
 
-bool has_output(const sim::Event& event) {
+bool has_output(const trace::ToldStep& event) {
   return std::ranges::any_of(event.effects, [](const auto& effect) { return effect.number == 0; });
 }
 
@@ -209,7 +210,7 @@ std::vector<bool> causal_past(const Run& run, std::size_t step) {
   // Those with a later step in the past.
   ProcessSet reached;
   for (std::size_t i = step + 1; i-- > 0;) {
-    const sim::Event& event = run.events[i];
+    const trace::ToldStep& event = run.events[i];
     if (!is_local(event) || (!past[i] && !reached.contains(event.step.process))) continue;
     past[i] = true;
     reached.insert(event.step.process);
@@ -226,9 +227,9 @@ std::string step_sentence(const Run& run, std::size_t step) {
   return step_sentence(run.trace.setting, run.events[step]);
 }
 
-std::string step_sentence(const Setting& setting, const sim::Event& event) {
-  const std::string cause = sim::cause_text(setting, event);
-  const std::string effect = sim::effect_text(setting, event);
+std::string step_sentence(const Setting& setting, const trace::ToldStep& event) {
+  const std::string cause = trace::cause_text(setting, event);
+  const std::string effect = trace::effect_text(setting, event);
   return effect.empty() ? cause : cause + " → " + effect;
 }
 

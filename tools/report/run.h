@@ -68,9 +68,9 @@ struct Cycle {
 };
 
 struct Run {
-  sim::Trace trace;
+  trace::Trace trace;
   // Fewer than the steps if the protocol died.
-  std::vector<sim::Event> events;
+  std::vector<trace::ToldStep> events;
   // For each event that names a message, the step that wrote it.
   std::vector<std::size_t> sources;
   // Oldest first.
@@ -87,7 +87,7 @@ struct Run {
 
 // Survives a protocol that aborts or hangs, unless told that the trace is harmless. Throws
 // TraceError.
-Run replay_run(sim::Trace trace, bool harmless = false);
+Run replay_run(trace::Trace trace, bool harmless = false);
 
 // An abort, a hang or the like, rather than a property of the protocol.
 bool is_about_code(const Run& run, const ViolationView& finding);
@@ -95,8 +95,8 @@ bool is_about_code(const Run& run, const ViolationView& finding);
 bool is_known(const Run& run, const ViolationView& finding);
 
 // Whether the step happens to its process, rather than to the network or to nobody.
-bool is_local(const sim::Event& event);
-bool has_output(const sim::Event& event);
+bool is_local(const trace::ToldStep& event);
+bool has_output(const trace::ToldStep& event);
 
 // For each step, whether it happens before `step`, in Lamport's sense, or is it.
 std::vector<bool> causal_past(const Run& run, std::size_t step);
@@ -105,7 +105,7 @@ std::vector<bool> causal_past(const Run& run, std::size_t step);
 std::string message_name(ProcessId writer, std::uint32_t number);
 // "p1 gets p2.1, input 1 → writes p1.2, proposal {1,2}"
 std::string step_sentence(const Run& run, std::size_t step);
-std::string step_sentence(const Setting& setting, const sim::Event& event);
+std::string step_sentence(const Setting& setting, const trace::ToldStep& event);
 // "Violates agreement: p1 decides 0, but p2 decides 1"
 std::string verdict_sentence(const ViolationView& finding);
 // For a run without findings.

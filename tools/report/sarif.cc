@@ -8,8 +8,8 @@
 #include <nlohmann/json.hpp>
 #include <vector>
 
+#include "fuzz/isolate/run.h"
 #include "fuzz/triage/cause.h"
-#include "phi/isolate/run.h"
 #include "tools/console/findings.h"
 #include "tools/report/escape.h"
 #include "tools/report/formats.h"
@@ -91,11 +91,10 @@ Sarif sarif_result(const Run& run, const ViolationView& finding, const triage::C
       {"ruleIndex", rule_index},
       {"level", is_known(run, finding) ? "note" : "error"},
       {"message", sarif_message(fmt::format("{} ({}).", verdict_sentence(finding),
-                                            sim::label(run.trace.setting)))},
+                                            model::label(run.trace.setting)))},
       {"locations", Sarif::array({sarif_location(uri, line)})},
       {"partialFingerprints",
-       {{"phiCause/v1", cause.fingerprint_v1()},
-        {"phiCause/v2", cause.fingerprint()},
+       {{"phiCause/v2", cause.fingerprint()},
         // GitHub matches alerts by this one alone.
         {"primaryLocationLineHash", cause.fingerprint()}}},
       {"properties",

@@ -4,18 +4,18 @@
 
 #include <filesystem>
 
-#include "phi/base/hash.h"
-#include "phi/isolate/capture.h"
+#include "fuzz/isolate/capture.h"
+#include "fuzz/util/hash.h"
 #include "tools/report/diagram.h"
 #include "tools/report/escape.h"
 
 namespace phi::report {
 namespace {
 
-std::string bare_trace(const sim::Trace& trace) {
-  std::string text = sim::header_text(trace);
+std::string bare_trace(const trace::Trace& trace) {
+  std::string text = trace::header_text(trace);
   for (const sim::Step& step : trace.steps) {
-    text += sim::step_text(*trace.setting.spec, step) + "\n";
+    text += trace::step_text(*trace.setting.spec, step) + "\n";
   }
   return text;
 }
@@ -25,17 +25,17 @@ std::string trace_text(const Run& run) {
   // What the protocol prints is in the events already.
   const isolate::Capture unheard;
   for (const ViolationView& finding : run.findings) {
-    if (is_about_code(run, finding)) return sim::write_trace(run.trace, finding.violation);
+    if (is_about_code(run, finding)) return trace::write_trace(run.trace, finding.violation);
   }
-  if (run.trace.steps.size() <= kMaxDrawnSteps) return sim::write_trace(run.trace);
+  if (run.trace.steps.size() <= kMaxDrawnSteps) return trace::write_trace(run.trace);
   if (run.findings.empty()) return bare_trace(run.trace);
-  return sim::write_trace(run.trace, run.findings.front().violation);
+  return trace::write_trace(run.trace, run.findings.front().violation);
 }
 
 }  // namespace
 
-std::string content_hash(const sim::Trace& trace) {
-  return fmt::format("{:016x}", base::hash_bytes(bare_trace(trace)));
+std::string content_hash(const trace::Trace& trace) {
+  return fmt::format("{:016x}", util::hash_bytes(bare_trace(trace)));
 }
 
 std::string sharing_html(const Run& run) {

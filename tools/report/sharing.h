@@ -8,7 +8,7 @@
 namespace phi::report {
 
 // A hash of the setting and the steps. Comments and the file's name have no part in it.
-std::string content_hash(const sim::Trace& trace);
+std::string content_hash(const trace::Trace& trace);
 
 // A link that downloads the trace from the page itself, and buttons with data-copy.
 std::string sharing_html(const Run& run);

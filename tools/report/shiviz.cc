@@ -56,7 +56,7 @@ std::string shiviz_run(const Run& run) {
   ClockedLog log(run.trace.setting.processes);
   std::vector<ClockedLog::Clock> after;
   std::string out;
-  for (const sim::Event& event : run.events) {
+  for (const trace::ToldStep& event : run.events) {
     const std::size_t host = is_local(event) ? std::size_t{event.step.process} : log.network();
     if (run.sources[event.index] != kNoStep) log.learn(host, after[run.sources[event.index]]);
     std::string text = fmt::format("({}) {}", event.index + 1, step_sentence(run, event.index));

@@ -46,11 +46,11 @@ std::vector<std::string_view> fields_of(std::string_view state) {
 States::States(const Setting& setting)
     : decides_(!setting.spec->traits.many_outputs), processes_(setting.processes) {}
 
-void States::take(const sim::Event& event) {
+void States::take(const trace::ToldStep& event) {
   if (!is_local(event)) return;
   Process& process = processes_[event.step.process];
   if (!process.state.starts_with("crashed")) process.before = process.state;
-  for (const sim::Event::Effect& effect : event.effects) {
+  for (const trace::ToldStep::Effect& effect : event.effects) {
     if (decides_ && effect.number == 0) process.decision = " · " + effect.text;
   }
   process.state = (event.state.empty() ? "running" : event.state) + process.decision;

@@ -12,7 +12,7 @@ class States {
  public:
   explicit States(const Setting& setting);
 
-  void take(const sim::Event& event);
+  void take(const trace::ToldStep& event);
   // The fields that changed are in <ins>. Empty before the process's first step.
   std::string html(ProcessId p) const;
 

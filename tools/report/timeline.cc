@@ -8,7 +8,7 @@
 #include <string_view>
 #include <utility>
 
-#include "phi/base/plain_text.h"
+#include "phi/base/words.h"
 #include "tools/report/escape.h"
 
 namespace phi::report {

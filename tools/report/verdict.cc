@@ -21,8 +21,8 @@ constexpr std::size_t kMaxLinks = 4;
 constexpr std::size_t kMaxMissed = 4;
 constexpr std::size_t kLongestLink = 240;
 
-const sim::Event::Effect& message_of(const sim::Event& event, std::uint32_t number) {
-  return *std::ranges::find(event.effects, number, &sim::Event::Effect::number);
+const trace::ToldStep::Effect& message_of(const trace::ToldStep& event, std::uint32_t number) {
+  return *std::ranges::find(event.effects, number, &trace::ToldStep::Effect::number);
 }
 
 std::string step_link(const Run& run, std::size_t step, const std::string& html) {
@@ -31,10 +31,10 @@ std::string step_link(const Run& run, std::size_t step, const std::string& html)
 
 // From a step to the one that wrote its message, and so on back. Each is told with only the effect
 // that leads on, which for the first is `effect`, unless that is null.
-std::string chain_html(const Run& run, std::size_t step, const sim::Event::Effect* effect) {
+std::string chain_html(const Run& run, std::size_t step, const trace::ToldStep::Effect* effect) {
   std::string out;
   for (std::size_t links = 0; step != kNoStep && links < kMaxLinks; ++links) {
-    sim::Event event = run.events[step];
+    trace::ToldStep event = run.events[step];
     if (effect != nullptr) {
       event.effects = {*effect};
       event.answers.clear();
@@ -54,7 +54,7 @@ std::string missed_html(const Run& run, const Culprit& culprit) {
   std::string out = left_out == 0 ? "" : fmt::format("{} earlier, and ", left_out);
   for (std::size_t i = left_out; i < culprit.missed.size(); ++i) {
     const auto [step, number] = culprit.missed[i];
-    const sim::Event& event = run.events[step];
+    const trace::ToldStep& event = run.events[step];
     const std::string text =
         message_name(event.step.process, number) + " " + message_of(event, number).text;
     out += step_link(run, step, markup(shorten(one_line(text), 60))) + " ";
@@ -118,7 +118,7 @@ std::string history_html(const Run& run, const ViolationView& finding) {
 
 // How an answer came about, and what its node believed.
 std::string call_card_html(const Run& run, const ViolationView& finding, const CallView& call) {
-  const sim::Event& event = run.events[call.answered];
+  const trace::ToldStep& event = run.events[call.answered];
   const ProcessId p = event.step.process;
   const auto culprit = std::ranges::find(finding.culprits, p, &Culprit::process);
   const std::string time = event.time ? fmt::format(" at time {}", *event.time) : "";

@@ -1,14 +1,30 @@
 # Macros and rules. Other workspaces load //tools:phi.bzl.
 
-load(":cc.bzl", "COPTS")
+load(":cc.bzl", "COPTS", "LANGUAGE")
 load(":precompiled.bzl", "precompiled_header")
 
 package(default_visibility = ["//visibility:public"])
 
-# Our .bazelrc sets this. It needs clang, so other workspaces do without.
-config_setting(
+# Headers are precompiled with clang, unless the user has turned that off.
+alias(
     name = "precompile",
-    define_values = {"phi_precompile": "true"},
+    actual = select({
+        ":precompile_off": ":precompile_on",
+        "//conditions:default": ":clang",
+    }),
+)
+
+[config_setting(
+    name = "precompile_" + name,
+    define_values = {"phi_precompile": value},
+) for name, value in [
+    ("on", "true"),
+    ("off", "false"),
+]]
+
+config_setting(
+    name = "clang",
+    flag_values = {"@bazel_tools//tools/cpp:compiler": "clang"},
 )
 
 config_setting(
@@ -17,8 +33,8 @@ config_setting(
 )
 
 config_setting(
-    name = "gcc",
-    flag_values = {"@bazel_tools//tools/cpp:compiler": "gcc"},
+    name = "all_workers",
+    define_values = {"phi_workers": "true"},
 )
 
 _COMMON = [
@@ -53,6 +69,14 @@ precompiled_header(
 )
 
 precompiled_header(
+    name = "protocol",
+    copts = LANGUAGE,
+    headers = ["phi/protocol.h"],
+    tags = ["manual"],
+    deps = ["//lib:protocol"],
+)
+
+precompiled_header(
     name = "tests",
     copts = COPTS,
     headers = _COMMON + ["gtest/gtest.h"],
@@ -65,3 +89,5 @@ exports_files(
 
 # The sources that phi_protocol generates, and CMake's phi_add_protocol too.
 exports_files(glob(["*.cc.in"]))
+
+exports_files(["left_out.cc"])

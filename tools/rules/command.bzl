@@ -1,50 +1,36 @@
-"""The `phi` command and its parts."""
+"""The `phi` command."""
 
-load(":cc.bzl", "phi_binary", "phi_library")
-load(":fuzz.bzl", "fast_fuzzer", "instrumented_binary")
+load(":cc.bzl", "phi_binary")
+load(":fuzz.bzl", "fuzzer")
 
-def subcommand(name, srcs = None, deps = [], base = [Label("//tools/cli:command")], **kwargs):
-    """A library that registers a subcommand. It parses and prints, so it is built for size.
+# In the order of phi::isolate::Worker.
+WORKERS = ["worker", "fast-worker"]
 
-    Args:
-      name: The target's name.
-      srcs: By default, <name>.cc.
-      deps: What it needs besides `base`.
-      base: What every subcommand needs.
-      **kwargs: Passed to phi_library.
-    """
-    phi_library(
-        name = name,
-        srcs = srcs or [name + ".cc"],
-        deps = base + deps,
-        copts = ["-O1", "-fno-inline-functions"],
-        alwayslink = True,
-        **kwargs
-    )
-
-def phi_command(name, protocols, deps = [], **kwargs):
-    """A `phi` command, and beside it <name>-worker and <name>-fast-worker, the libFuzzers that it starts.
+def phi_command(name, protocols, workers = WORKERS, deps = [], **kwargs):
+    """A `phi` command, and the targets <name>-worker and <name>-fast-worker: the libFuzzers that it starts.
 
     Args:
       name: The command is bazel-bin/<package>/<name>.
       protocols: Libraries that register protocols.
+      workers: Those that are built with it. Each compiles the protocols once more, so the others are
+        built only with --define=phi_workers=true.
       deps: Libraries that register further subcommands.
       **kwargs: The attributes of every rule.
     """
-    instrumented_binary(
-        name = name + "-worker",
-        deps = protocols + [Label("//fuzz/engines/libfuzzer:worker")],
-        **kwargs
-    )
-    fast_fuzzer(
-        name = name + "-fast-worker",
-        protocols = protocols,
-        driver = [Label("//fuzz/engines/libfuzzer:worker")],
-        **kwargs
-    )
+    fuzzer(name = name + "-worker", subject = protocols, **kwargs)
+    fuzzer(name = name + "-fast-worker", subject = protocols, sanitized = False, **kwargs)
+    left_out = (0 if WORKERS[0] in workers else 1) + (0 if WORKERS[1] in workers else 2)
     phi_binary(
         name = name,
+        srcs = [Label(":left_out.cc")],
+        data = select({
+            Label(":all_workers"): [name + "-" + worker for worker in WORKERS],
+            "//conditions:default": [name + "-" + worker for worker in workers],
+        }),
+        local_defines = select({
+            Label(":all_workers"): [],
+            "//conditions:default": ["PHI_WORKERS_LEFT_OUT=%d" % left_out],
+        }),
         deps = protocols + deps + [Label("//tools/cli")],
-        data = [name + "-worker", name + "-fast-worker"],
         **kwargs
     )

@@ -1,4 +1,4 @@
-"""A precompiled header of other projects' libraries. Parsing those is half of the time of a build."""
+"""A precompiled header. Parsing headers is half of the time of a build."""
 
 load("@rules_cc//cc:action_names.bzl", "ACTION_NAMES")
 load("@rules_cc//cc:defs.bzl", "CcInfo", "cc_common")
@@ -12,7 +12,9 @@ def _precompiled_header_impl(ctx):
         requested_features = ctx.features,
         unsupported_features = ctx.disabled_features,
     )
+    needs = cc_common.merge_cc_infos(direct_cc_infos = [dep[CcInfo] for dep in ctx.attr.deps]).compilation_context
     variables = cc_common.create_compile_variables(
+        system_include_directories = needs.includes,
         feature_configuration = features,
         cc_toolchain = toolchain,
         user_compile_flags = ctx.fragments.cpp.copts + ctx.fragments.cpp.cxxopts + ctx.attr.copts,
@@ -20,14 +22,14 @@ def _precompiled_header_impl(ctx):
     action = {"action_name": ACTION_NAMES.cpp_compile, "feature_configuration": features}
     output = ctx.actions.declare_file(ctx.label.name + ".pch")
     ctx.actions.run_shell(
-        # From standard input, since the result would name a file by its path in this one sandbox.
-        command = "printf '#include <%%s>\\n' %s | \"$@\"" % " ".join(ctx.attr.headers),
+        # The result names each file by its absolute path, which must not be that of this one sandbox.
+        command = "printf '#include <%%s>\\n' %s | PWD=/proc/self/cwd \"$@\"" % " ".join(ctx.attr.headers),
         arguments = [cc_common.get_tool_for_action(**action)] +
                     cc_common.get_memory_inefficient_command_line(variables = variables, **action) +
-                    ["-fpch-instantiate-templates", "-x", "c++-header", "-", "-o", output.path],
+                    ["-fpch-instantiate-templates", "-Xclang", "-fno-pch-timestamp", "-x", "c++-header", "-", "-o", output.path],
         env = cc_common.get_environment_variables(variables = variables, **action),
         use_default_shell_env = True,
-        inputs = toolchain.all_files,
+        inputs = depset(transitive = [toolchain.all_files, needs.headers]),
         outputs = [output],
         mnemonic = "PrecompileHeader",
     )
@@ -35,7 +37,7 @@ def _precompiled_header_impl(ctx):
 
 precompiled_header = rule(
     implementation = _precompiled_header_impl,
-    attrs = {"copts": attr.string_list(), "headers": attr.string_list()},
+    attrs = {"copts": attr.string_list(), "deps": attr.label_list(providers = [CcInfo]), "headers": attr.string_list()},
     fragments = ["cpp"],
     toolchains = use_cc_toolchain(),
 )

@@ -1,12 +1,14 @@
 """From one header, every way to test a protocol."""
 
-load("@rules_cc//cc:defs.bzl", "cc_test")
-load(":cc.bzl", "phi_library")
+load("@rules_cc//cc:defs.bzl", "cc_library", "cc_test")
+load(":cc.bzl", "LANGUAGE", "precompiled_options")
 load(":command.bzl", "phi_command")
-load(":debuggable.bzl", "debuggable")
-load(":fuzz.bzl", "fast_fuzzer", "instrumented_binary")
+load(":fuzz.bzl", "fuzzer")
+load(":variant.bzl", "variant")
 
 _BOUNDS = {"states": 2000000, "timers": 3, "writes": 8}
+_HEADERS = [Label("//lib:protocol"), Label("//fuzz/check:transition_system")]
+_PLAN = Label("//props/testing/macro:plan")
 
 def _string(text):
     return 'R"phi(%s)phi"' % text
@@ -19,7 +21,7 @@ def _source_impl(ctx):
     values = ctx.attr.values | {
         "corpus": _list([_string(each.short_path) for each in ctx.files.corpus]),
         "header": ctx.file.header.path if ctx.attr.header else "",
-        "plan_header": "props/harness/plan.h",
+        "plan_header": "props/testing/macro/plan.h",
     }
     ctx.actions.expand_template(
         template = ctx.file.template,
@@ -64,6 +66,7 @@ def phi_protocol(
         tags = [],
         visibility = None,
         copts = [],
+        safety = False,
         **test_kwargs):
     """Makes <name>_phi, <name>_fuzzer, <name>_fast_fuzzer, and <name>_test, a suite of four tests.
 
@@ -84,6 +87,7 @@ def phi_protocol(
       tags: For all targets.
       visibility: For all targets.
       copts: Flags for compiling the header. Those of `deps` are their own.
+      safety: Whether the exhaustive test leaves out what must happen eventually.
       **test_kwargs: For the tests: size, timeout, shard_count and so on.
     """
     exhaustive = settings[:1] if exhaustive == None else exhaustive
@@ -109,49 +113,49 @@ def phi_protocol(
         name = name + "_plan_source",
         template = Label(":plan.cc.in"),
         corpus = corpus,
-        values = {key: str(value) for key, value in (_BOUNDS | bounds).items()} | {
+        values = {
             "cases": _cases(settings, known, exhaustive),
+            "check_flags": _string(" ".join(
+                ["--max-%s %d" % bound for bound in (_BOUNDS | bounds).items()] + (["--safety"] if safety else []),
+            )),
             "command": _string("%s run %s_phi --" % (bazel, label)),
+            "command_with_workers": _string("%s run --define=phi_workers=true %s_phi --" % (bazel, label)),
             "label": _string(label),
             "runs": str(runs),
         },
         **private
     )
-    plan = Label("//props/harness:plan")
-    phi_library(
+
+    # The header's own flags could change what phi's headers mean.
+    options = struct(copts = LANGUAGE + copts, deps = []) if copts else precompiled_options("protocol", LANGUAGE)
+    cc_library(
         name = name,
         srcs = [name + "_registration"],
         hdrs = [hdr],
-        copts = copts,
-        warnings = False,
-        deps = deps + [plan, Label("//lib:protocol")],
+        copts = options.copts,
+        deps = deps + _HEADERS + [_PLAN] + options.deps,
+        linkstatic = True,
         alwayslink = True,
         # The macro's own targets build it in another configuration.
         tags = tags if "manual" in tags else tags + ["manual"],
         visibility = visibility,
     )
     subject = name + "_debuggable"
-    debuggable(name = subject, library = name, **private)
-    phi_library(
+    variant(name = subject, kind = "debug", subject = [name], base = _HEADERS, **private)
+    cc_library(
         name = name + "_plan",
         srcs = [name + "_plan_source"],
-        deps = [subject, plan],
+        copts = LANGUAGE,
+        deps = [_PLAN],
+        linkstatic = True,
         alwayslink = True,
         **private
     )
 
-    phi_command(name = name + "_phi", protocols = [subject], **common)
-    instrumented_binary(
-        name = name + "_fuzzer",
-        deps = [name + "_plan", Label("//props/harness:fuzzer")],
-        **common
-    )
-    fast_fuzzer(
-        name = name + "_fast_fuzzer",
-        protocols = [name + "_plan"],
-        driver = [Label("//props/harness:fuzzer")],
-        **common
-    )
+    phi_command(name = name + "_phi", protocols = [subject], workers = [], **common)
+    driver = [name + "_plan", Label("//props/testing/macro:fuzzer")]
+    fuzzer(name = name + "_fuzzer", subject = [subject], driver = driver, **common)
+    fuzzer(name = name + "_fast_fuzzer", subject = [subject], driver = driver, sanitized = False, **common)
 
     worker = name + "_phi-worker"
     kinds = ["libfuzzer", "rapidcheck"] + (["exhaustive"] if exhaustive else []) + (["corpus"] if corpus else [])
@@ -161,7 +165,7 @@ def phi_protocol(
         needs_worker = kind in ["libfuzzer", "corpus"]
         cc_test(
             name = "%s_%s_test" % (name, kind),
-            deps = [name + "_plan", Label("//props/harness:" + kind)],
+            deps = [subject, name + "_plan", Label("//props/testing/macro:main")],
             data = ([worker] if needs_worker else []) + (corpus if kind == "corpus" else []),
             env = {"PHI_WORKER": "$(rootpath %s)" % worker} if needs_worker else {},
             linkstatic = True,

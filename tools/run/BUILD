@@ -1,5 +1,5 @@
 load("@rules_shell//shell:sh_test.bzl", "sh_test")
-load("//tools/rules:cc.bzl", "phi_binary", "phi_library", "phi_test")
+load("//tools/rules:cc.bzl", "phi_binary", "phi_library", "phi_test", "sources")
 
 package(
     default_visibility = ["//tools:__subpackages__"],
@@ -9,44 +9,35 @@ package(
 # What `phi run` does.
 phi_library(
     name = "run",
-    srcs = glob(
-        ["*.cc"],
-        exclude = ["*_test.cc"],
-    ),
-    hdrs = glob(["*.h"]),
+    files = sources(["."]),
     deps = [
+        "//fuzz/isolate",
+        "//fuzz/isolate:process",
+        "//fuzz/sim",
+        "//fuzz/trace",
+        "//fuzz/util",
         "//lib/base",
         "//lib/core",
         "//lib/host",
-        "//lib/isolate",
-        "//lib/isolate:process",
         "//lib/model",
         "//lib/shm",
-        "//lib/sim:simulator",
-        "//lib/trace",
         "//tools/third_party:fmt",
     ],
 )
 
 phi_library(
     name = "consensus",
-    srcs = glob(
-        ["consensus/*.cc"],
-        exclude = ["consensus/*_test.cc"],
-    ),
-    hdrs = glob(["consensus/*.h"]),
+    files = sources(["consensus"]),
     deps = [
         ":run",
-        "//fuzz/zoo/coin",
-        "//fuzz/zoo/lattice",
-        "//fuzz/zoo/phi",
+        "//fuzz/isolate:process",
+        "//fuzz/sim",
+        "//fuzz/zoo:consensus",
         "//lib/base",
         "//lib/core",
-        "//lib/isolate:process",
         "//lib/model",
         "//lib/phi",
         "//lib/shm",
-        "//lib/sim:simulator",
         "//tools/third_party:fmt",
     ],
     alwayslink = True,
@@ -62,11 +53,11 @@ phi_test(
     deps = [
         ":consensus",
         ":run",
+        "//fuzz/isolate",
+        "//fuzz/isolate:process",
+        "//fuzz/trace",
         "//fuzz/zoo",
         "//lib:protocol",
-        "//lib/isolate",
-        "//lib/isolate:process",
-        "//lib/trace",
     ],
 )
 
@@ -75,9 +66,10 @@ phi_binary(
     srcs = ["soak/store.cc"],
     deps = [
         ":run",
-        "//fuzz/zoo/kv",
+        "//fuzz/trace",
+        "//fuzz/util",
+        "//fuzz/zoo:kv",
         "//lib/base",
-        "//lib/trace",
         "//tools/third_party:fmt",
     ],
 )
@@ -95,7 +87,7 @@ phi_binary(
     name = "soak",
     srcs = ["soak/consensus.cc"],
     deps = [
-        "//lib/isolate:process",
+        "//fuzz/isolate:process",
         "//lib/phi",
         "//lib/shm",
         "//tools/third_party:fmt",

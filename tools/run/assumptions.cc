@@ -20,7 +20,7 @@ std::vector<std::string> assumptions(const Setting& setting, const Summary& summ
   real.file_system = FileSystem::kOrdered;
   if (summary.killed == 0) real.faults = 0;
   std::vector<std::string> phrases = sim::assumptions(real);
-  const sim::Traits& traits = setting.spec->traits;
+  const model::Traits& traits = setting.spec->traits;
   if (traits.restarts || traits.has_disk) phrases.emplace_back("the machine never loses power");
   return phrases;
 }

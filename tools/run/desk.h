@@ -9,7 +9,8 @@
 #include <cstdint>
 #include <string>
 
-#include "phi/base/hash.h"
+#include "fuzz/util/hash.h"
+#include "phi/core/any_node.h"
 #include "phi/core/codec.h"
 #include "phi/core/effects.h"
 #include "phi/host/clock.h"
@@ -28,7 +29,7 @@ struct Order {
 };
 
 // One handler that a member has run.
-struct Event {
+struct Handled {
   // By this, the events of all members are in an order in which no effect precedes its cause.
   Clock::time_point time;
   sim::Step step;
@@ -61,31 +62,31 @@ struct Desk {
   std::atomic<std::uint64_t> orders;
   Order order;
   // Unless 0, the member has itself killed that many nanoseconds into its next event.
-  std::atomic<std::int64_t> doom;
+  std::atomic<std::int64_t> kill_delay;
 
-  std::array<Event, kEvents> events;
+  std::array<Handled, kEvents> events;
 
-  Event& event(std::uint64_t index) { return events[index % kEvents]; }
+  Handled& event(std::uint64_t index) { return events[index % kEvents]; }
 };
 
-// Of the effects after `from`. The simulator numbers messages from 1, so for its processes `first`
-// is 1, and for a host's 0.
-template <class Process>
-std::uint64_t digest_effects(Process& process, EffectList::Place from, std::uint32_t first,
-                             std::string& bytes) {
+// A hash of the node's effects after `from`. `bytes` is scratch space.
+inline std::uint64_t digest_effects(const core::AnyNode& node, EffectList::Place from,
+                                    std::string& bytes) {
   bytes.clear();
-  const EffectList& effects = process.effects();
+  const EffectList& effects = node.effects();
   const EffectList::Place end = effects.end();
   for (std::uint32_t i = from.sends; i < end.sends; ++i) {
     encode(effects.recipients[i], bytes);
-    process.encode_message(first + i, bytes);
+    node.message(i).encode(bytes);
   }
-  for (std::uint32_t i = from.outputs; i < end.outputs; ++i) process.encode_output(i, bytes);
+  for (std::uint32_t i = from.outputs; i < end.outputs; ++i) {
+    node.type().output->encode(node.effect(EffectList::Kind::kOutput, i), bytes);
+  }
   for (std::uint32_t i = from.replies; i < end.replies; ++i) {
     encode(effects.answers[i].call, bytes);
-    process.encode_reply(i, bytes);
+    node.type().reply->encode(node.effect(EffectList::Kind::kReply, i), bytes);
   }
-  return base::hash_bytes(bytes);
+  return util::hash_bytes(bytes);
 }
 
 }  // namespace phi::run

@@ -64,7 +64,7 @@ void RealGroup::start(ProcessId p, Clock::time_point zero, int input, std::uint3
   desk.idle = false;
   desk.heap = 0;
   const Life life{setting_, options_of(p), zero, input, written, desk.orders};
-  Member& member = members_[p];
+  MemberStatus& member = members_[p];
   member.horizon = Clock::now();
   member.process.emplace(
       [&] { live(life, shm::detail::Segment::attach(segment_, p), desk, notifier()); });
@@ -78,15 +78,15 @@ void RealGroup::give(const Order& order) {
   header().wake_all();
 }
 
-void RealGroup::kill_doomed() {
+void RealGroup::kill_scheduled() {
   for (const ProcessId p : up_) {
-    if (desks_[p].doom != 0) members_[p].process->signal(SIGKILL);
+    if (desks_[p].kill_delay != 0) members_[p].process->signal(SIGKILL);
   }
 }
 
 void RealGroup::copy_events(ProcessId p, std::uint64_t end) {
   Desk& desk = desks_[p];
-  Member& member = members_[p];
+  MemberStatus& member = members_[p];
   for (std::uint64_t index = desk.copied; index < end; ++index) {
     member.events.push_back(desk.event(index));
     member.horizon = member.events.back().time;
@@ -98,7 +98,7 @@ void RealGroup::look(bool reaps) {
   const Clock::time_point now = Clock::now();
   for (const ProcessId p : up_) {
     Desk& desk = desks_[p];
-    Member& member = members_[p];
+    MemberStatus& member = members_[p];
     // In this order: one that is idle after `now` has committed all that it did before.
     member.was_idle = desk.idle;
     copy_events(p, desk.committed);
@@ -114,10 +114,10 @@ void RealGroup::look(bool reaps) {
 
 void RealGroup::note_death(ProcessId p, int status) {
   Desk& desk = desks_[p];
-  Member& member = members_[p];
+  MemberStatus& member = members_[p];
   Death death{p};
   copy_events(p, desk.committed);
-  if (WIFSIGNALED(status) && WTERMSIG(status) == SIGKILL && desk.doom != 0 && !member.hangs) {
+  if (WIFSIGNALED(status) && WTERMSIG(status) == SIGKILL && desk.kill_delay != 0 && !member.hangs) {
     examine_remains(p, death);
   } else {
     death.failure = member.hangs          ? "a handler does not return"
@@ -126,7 +126,7 @@ void RealGroup::note_death(ProcessId p, int status) {
     if (desk.begun > desk.finished) death.fatal = desk.event(desk.finished);
     copy_events(p, desk.finished);
   }
-  desk.doom = 0;
+  desk.kill_delay = 0;
   member.died = death.fatal ? death.fatal->time : member.horizon;
   member.death = std::move(death);
   member.horizon = Clock::time_point::max();
@@ -136,7 +136,7 @@ void RealGroup::note_death(ProcessId p, int status) {
 // The events since the last commit count, all of them, if the next one has stored or sent anything.
 void RealGroup::examine_remains(ProcessId p, Death& death) {
   Desk& desk = desks_[p];
-  const sim::Traits& traits = setting_.spec->traits;
+  const model::Traits& traits = setting_.spec->traits;
   const std::uint64_t head = reinterpret_cast<const shm::detail::Control*>(segment_memory_.get() +
                                                                            identity_.area_offset(p))
                                  ->head;
@@ -144,29 +144,29 @@ void RealGroup::examine_remains(ProcessId p, Death& death) {
   if (traits.restarts) {
     const HostOptions options = options_of(p);
     const std::optional<std::string> durable = host::StateFile::read_durable(options.folder);
-    stored = durable ? base::hash_bytes(*durable) : 0;
-    if (traits.has_disk) death.remains.files = host::RealFiles::read_all(options);
+    stored = durable ? util::hash_bytes(*durable) : 0;
+    if (traits.has_disk) death.aftermath.files = host::RealFiles::read_all(options);
   }
   const bool sent = desk.head.exchange(head) != head;
   const bool has_stored = desk.stored.exchange(stored) != stored;
   if (sent || has_stored) {
-    if (!sent) death.remains.unsent = desk.finished - desk.committed;
+    if (!sent) death.aftermath.unsent = desk.finished - desk.committed;
     copy_events(p, desk.finished);
     return;
   }
   for (std::uint64_t index = desk.committed; index < desk.begun; ++index) {
-    death.remains.undone.push_back(desk.event(index));
+    death.aftermath.undone.push_back(desk.event(index));
   }
 }
 
 Clock::time_point RealGroup::read_until() const {
-  return std::ranges::min(members_ | std::views::transform(&Member::horizon));
+  return std::ranges::min(members_ | std::views::transform(&MemberStatus::horizon));
 }
 
-std::optional<std::variant<Event, Death>> RealGroup::next() {
-  Member* first = nullptr;
+std::optional<std::variant<Handled, Death>> RealGroup::next() {
+  MemberStatus* first = nullptr;
   Clock::time_point time = read_until();
-  for (Member& member : members_) {
+  for (MemberStatus& member : members_) {
     if (member.events.empty() && !member.death) continue;
     const Clock::time_point own = member.events.empty() ? member.died : member.events.front().time;
     if (own > time) continue;
@@ -175,7 +175,7 @@ std::optional<std::variant<Event, Death>> RealGroup::next() {
   }
   if (first == nullptr) return std::nullopt;
   if (first->events.empty()) return *std::exchange(first->death, {});
-  const Event event = first->events.front();
+  const Handled event = first->events.front();
   first->events.pop_front();
   return event;
 }

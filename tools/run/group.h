@@ -13,8 +13,8 @@
 #include <variant>
 #include <vector>
 
+#include "fuzz/isolate/process.h"
 #include "phi/host/options.h"
-#include "phi/isolate/process.h"
 #include "phi/shm/file.h"
 #include "phi/shm/notifier.h"
 #include "tools/run/desk.h"
@@ -26,10 +26,10 @@ namespace phi::run {
 // A member has died.
 struct Death {
   ProcessId process;
-  Remains remains = {};
+  KillAftermath aftermath = {};
   // If nobody killed it: what is known of the cause, and the event that it died in, if any.
   std::optional<std::string> failure = {};
-  std::optional<Event> fatal = {};
+  std::optional<Handled> fatal = {};
 };
 
 class RealGroup {
@@ -43,9 +43,11 @@ class RealGroup {
   // Of one that is not up, and whose Death has been read. It has written so many messages before.
   void start(ProcessId p, Clock::time_point zero, int input, std::uint32_t written);
   void give(const Order& order);
-  // It is killed that long into its next event, or by kill_doomed() if that comes first.
-  void doom(ProcessId p, std::chrono::nanoseconds delay) { desks_[p].doom = delay.count(); }
-  void kill_doomed();
+  // It is killed that long into its next event, or by kill_scheduled() if that comes first.
+  void schedule_kill(ProcessId p, std::chrono::nanoseconds delay) {
+    desks_[p].kill_delay = delay.count();
+  }
+  void kill_scheduled();
 
   // Those that have been started, and have not been seen to die.
   ProcessSet up() const { return up_; }
@@ -54,16 +56,16 @@ class RealGroup {
   // Takes in what the members have committed, and with `reaps` their deaths too.
   void look(bool reaps);
   // The next thing that has happened, unless some member may yet report an earlier one.
-  std::optional<std::variant<Event, Death>> next();
+  std::optional<std::variant<Handled, Death>> next();
   // All that happened before this has been read, once next() gives nothing.
   Clock::time_point read_until() const;
   // Sleeps until there is more to look at.
   void wait(std::chrono::nanoseconds longest) const;
 
  private:
-  struct Member {
+  struct MemberStatus {
     std::optional<isolate::Process> process;
-    std::deque<Event> events;
+    std::deque<Handled> events;
     std::optional<Death> death;
     Clock::time_point died;
     // It will report nothing that is earlier.
@@ -86,7 +88,7 @@ class RealGroup {
   std::shared_ptr<std::byte> segment_memory_;
   std::shared_ptr<std::byte> desk_memory_;
   Desk* desks_;
-  std::deque<Member> members_;
+  std::deque<MemberStatus> members_;
   ProcessSet up_;
   std::uint64_t lives_ = 0;
 };

@@ -7,9 +7,8 @@
 #include <filesystem>
 #include <stdexcept>
 
-#include "phi/base/scratch.h"
+#include "fuzz/util/scratch.h"
 #include "phi/host/file.h"
-#include "phi/model/hosted_process.h"
 #include "phi/model/spec.h"
 #include "tools/run/instance.h"
 
@@ -24,7 +23,7 @@ constexpr milliseconds kShortestTick{1};
 constexpr milliseconds kLongestFittedTick{256};
 
 // A tick must be long beside a sync, or timers would fire before any answer could be stored.
-nanoseconds fit_tick(const std::string& folder, const sim::Traits& traits) {
+nanoseconds fit_tick(const std::string& folder, const model::Traits& traits) {
   const host::File file = host::File::folder(folder, true).find_or_create("probe");
   std::array<nanoseconds, 5> times{};
   for (std::size_t i = 0; i < times.size(); ++i) {
@@ -51,17 +50,23 @@ void check_kills(const Setting& setting, const Options& options) {
 
 }  // namespace
 
-Summary run_hosted(const Setting& setting, const Options& options) {
-  const sim::Spec& spec = *setting.spec;
+Summary run_on_hosts(const Setting& setting, const Options& options) {
+  const model::Spec& spec = *setting.spec;
   if (spec.traits.is_transition_system) {
     throw std::invalid_argument(spec.name + " is a transition system, and has no processes to run");
   }
-  spec.make_hosted(setting, ProcessId(0));
+  if (!spec.unportable_type.empty()) {
+    throw std::invalid_argument(fmt::format(
+        "{} cannot run in real processes: its messages and its durable state must be read back "
+        "from bytes, and {} cannot be. Give that a default constructor and PHI_FIELDS(...), with "
+        "no pointer, view, bit-field or constant among them, or specialise phi::Codec",
+        spec.name, spec.unportable_type));
+  }
   check_kills(setting, options);
 
   Series series{setting, options};
   if (!options.instances && !options.seconds) series.options.seconds = kDefaultSeconds;
-  std::optional<base::Scratch> scratch;
+  std::optional<util::Scratch> scratch;
   if (spec.traits.restarts || spec.traits.has_disk) {
     series.folder = scratch.emplace().path() / "members";
   }

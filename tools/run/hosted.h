@@ -6,6 +6,6 @@
 namespace phi::run {
 
 // run() for any protocol: instance after instance, each a new group of hosts with empty folders.
-Summary run_hosted(const Setting& setting, const Options& options);
+Summary run_on_hosts(const Setting& setting, const Options& options);
 
 }  // namespace phi::run

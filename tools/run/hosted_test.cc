@@ -9,7 +9,7 @@
 #include <variant>
 #include <vector>
 
-#include "phi/isolate/replay.h"
+#include "fuzz/isolate/replay.h"
 #include "phi/protocol.h"
 #include "phi/trace/explain.h"
 #include "tools/run/run.h"
@@ -138,16 +138,17 @@ struct Bits {
 struct Pointing {
   int* value;
 };
-static_assert(std::is_void_v<sim::Unportable<Tree, std::variant<std::monostate, View<Tree>>,
-                                             std::array<bool, 2>, std::vector<bool>>>);
-static_assert(std::is_same_v<sim::Unportable<int, std::optional<Unmakable>>, Unmakable>);
-static_assert(std::is_same_v<sim::Unportable<std::pair<int, std::string_view>>, std::string_view>);
-static_assert(std::is_same_v<sim::Unportable<Constant>, Constant>);
-static_assert(std::is_same_v<sim::Unportable<Bits>, Bits>);
-static_assert(std::is_same_v<sim::Unportable<Pointing>, Pointing>);
+static_assert(std::is_void_v<model::Unportable<Tree, std::variant<std::monostate, View<Tree>>,
+                                               std::array<bool, 2>, std::vector<bool>>>);
+static_assert(std::is_same_v<model::Unportable<int, std::optional<Unmakable>>, Unmakable>);
+static_assert(
+    std::is_same_v<model::Unportable<std::pair<int, std::string_view>>, std::string_view>);
+static_assert(std::is_same_v<model::Unportable<Constant>, Constant>);
+static_assert(std::is_same_v<model::Unportable<Bits>, Bits>);
+static_assert(std::is_same_v<model::Unportable<Pointing>, Pointing>);
 
 Summary run_flags(const std::string& flags, std::uint64_t instances, std::uint64_t kills = 0) {
-  return run(sim::parse_setting(flags), {.instances = instances, .kills = kills, .syncs = false});
+  return run(model::parse_setting(flags), {.instances = instances, .kills = kills, .syncs = false});
 }
 
 std::string error_of(const std::string& flags) {
@@ -165,14 +166,14 @@ TEST(Hosted, EachProtocolOfTheZooEndsCleanThroughKills) {
        {"raft", "paxos", "kv", "vr", "vrr", "abd", "2pc", "3pc", "rb", "broadcast", "replication",
         "transaction", "kv --processes 1", "kv --processes 4 --option spares=1"}) {
     SCOPED_TRACE(name);
-    const Setting setting = sim::parse_setting(name);
+    const Setting setting = model::parse_setting(name);
     const std::uint64_t kills = setting.spec->traits.restarts ? 6 : 3;
     const Summary summary = run_flags(name, 3, kills);
     EXPECT_EQ(summary.instances, 3);
     EXPECT_EQ(summary.killed, kills);
     EXPECT_EQ(summary.restarted, setting.spec->traits.restarts ? kills : 0);
     EXPECT_GT(summary.steps, 3 * setting.processes);
-    for (const auto& failed : summary.findings) ADD_FAILURE() << sim::write_trace(failed.trace);
+    for (const auto& failed : summary.findings) ADD_FAILURE() << trace::write_trace(failed.trace);
     EXPECT_EQ(waitpid(-1, nullptr, WNOHANG), -1);
   }
 }
@@ -190,8 +191,8 @@ TEST(Hosted, AFailedRunIsATraceWithTheSameViolation) {
     const FailedInstance& failed = summary.findings[0];
     EXPECT_EQ(failed.property, property);
     EXPECT_EQ(failed.in_fair_suffix, flaw == std::string("spins"));
-    const std::string text = sim::write_trace(failed.trace, {property, "", {}, 0});
-    EXPECT_NE(isolate::replay_guarded(sim::parse_trace(text, "saved")).find(property), nullptr);
+    const std::string text = trace::write_trace(failed.trace, {property, "", {}, 0});
+    EXPECT_NE(isolate::replay_guarded(trace::parse_trace(text, "saved")).find(property), nullptr);
   }
 }
 
@@ -208,15 +209,15 @@ TEST(Hosted, SaysWhyItCannotJudge) {
 
 // Real kills seldom fall within a write.
 TEST(Shadow, HasACrashForEachPlaceThatAKillCanLeaveAFileAt) {
-  const Setting setting = sim::parse_setting("scribe");
+  const Setting setting = model::parse_setting("scribe");
   const std::string whole = "aabbccddee";
   const ProcessId p(0);
   const auto after_kill = [&](const std::string& left) {
     Shadow shadow(setting, {}, std::chrono::seconds(1));
-    shadow.follow({{}, sim::Step::start(p), 0, base::hash_bytes("")});
-    shadow.bury(p, {.files = {{"log", left}}});
-    shadow.follow({{}, sim::Step::restart(p), 0, base::hash_bytes(to_bytes(left))});
-    return sim::replay(sim::parse_trace(sim::write_trace(shadow.trace()), "saved"));
+    shadow.follow({{}, sim::Step::start(p), 0, util::hash_bytes("")});
+    shadow.follow_kill(p, {.files = {{"log", left}}});
+    shadow.follow({{}, sim::Step::restart(p), 0, util::hash_bytes(to_bytes(left))});
+    return trace::replay(trace::parse_trace(trace::write_trace(shadow.trace()), "saved"));
   };
   for (std::size_t size = 0; size <= whole.size(); ++size) {
     EXPECT_EQ(after_kill(whole.substr(0, size)).outputs[p].at(0).text,

@@ -7,9 +7,9 @@
 #include <utility>
 #include <vector>
 
+#include "fuzz/isolate/replay.h"
+#include "fuzz/isolate/run.h"
 #include "phi/core/text.h"
-#include "phi/isolate/replay.h"
-#include "phi/isolate/run.h"
 #include "phi/sim/fair.h"
 #include "phi/trace/replay.h"
 #include "tools/run/group.h"
@@ -35,7 +35,7 @@ enum class End : std::uint8_t {
 
 struct Suffix {
   std::vector<sim::Step> steps;
-  sim::PropertyMask violated = 0;
+  model::PropertyMask violated = 0;
   PHI_FIELDS(steps, violated)
 };
 
@@ -69,7 +69,7 @@ class Instance {
  private:
   // Opaque inputs differ, so that a value that comes from nowhere shows.
   int draw_input() const {
-    const sim::Spec& spec = *setting_.spec;
+    const model::Spec& spec = *setting_.spec;
     return spec.traits.opaque_inputs ? series_.random.below(1000)
                                      : spec.nth_input(series_.random.below(spec.input_count()));
   }
@@ -80,7 +80,7 @@ class Instance {
       const Clock::time_point now = Clock::now();
       const bool begins_round = now >= next_round;
       // While the simulator is behind, the members wait with full journals.
-      if (!is_behind_) group_->look(begins_round || doomed_at_);
+      if (!is_behind_) group_->look(begins_round || kill_scheduled_at_);
       if (const std::optional<End> end = follow()) return *end;
       if (begins_round) {
         next_round = now + kRound;
@@ -119,7 +119,7 @@ class Instance {
         is_behind_ = false;
         break;
       }
-      if (const Event* event = std::get_if<Event>(&*news)) {
+      if (const Handled* event = std::get_if<Handled>(&*news)) {
         if (!shadow_.follow(*event)) return End::kTooSlow;
         starting_.erase(event->step.process);
         if (event->number != 0) ordered_.reset();
@@ -137,7 +137,7 @@ class Instance {
   // If the simulator dies in the same step, the node is at fault.
   void blame(const Death& death) {
     if (death.fatal) {
-      sim::Trace trace = shadow_.trace_with(*death.fatal);
+      trace::Trace trace = shadow_.trace_with(*death.fatal);
       for (const sim::Violation& violation : isolate::replay_guarded(trace).violations) {
         if (setting_.spec->find_property(violation.property)) continue;
         note_violation(summary_, violation.property, [&] { return trace; });
@@ -152,10 +152,10 @@ class Instance {
 
   void note_kill(const Death& death) {
     const ProcessId p = death.process;
-    shadow_.bury(p, death.remains);
+    shadow_.follow_kill(p, death.aftermath);
     ++summary_.killed;
     starting_.erase(p);
-    doomed_at_.reset();
+    kill_scheduled_at_.reset();
     done_since_.reset();
     if (ordered_ == p) ordered_.reset();
     if (!simulator_.traits().restarts) return;
@@ -183,8 +183,9 @@ class Instance {
     }
     const std::optional<End> end = is_over(now, running);
     plan_kill(now, group_->up(), end ? 1 : workload_.part().value_or(1));
-    if (doomed_at_ && (end || now - *doomed_at_ > 2 * series_.tick)) group_->kill_doomed();
-    if (end && !doomed_at_) ending_ = {*end, now};
+    if (kill_scheduled_at_ && (end || now - *kill_scheduled_at_ > 2 * series_.tick))
+      group_->kill_scheduled();
+    if (end && !kill_scheduled_at_) ending_ = {*end, now};
   }
 
   std::optional<End> is_over(Clock::time_point now, ProcessSet running) {
@@ -206,7 +207,7 @@ class Instance {
   }
 
   void plan_kill(Clock::time_point now, ProcessSet up, double part) {
-    if (doomed_at_ || series_.is_out_of_time() || !series_.is_kill_due(part)) return;
+    if (kill_scheduled_at_ || series_.is_out_of_time() || !series_.is_kill_due(part)) return;
     ProcessSet victims = up - series_.options.never_killed;
     if (!simulator_.traits().restarts) {
       victims = victims & sim::step_kind(sim::Step::Kind::kCrash).processes(simulator_);
@@ -215,12 +216,12 @@ class Instance {
     // From within the handler to after a slow sync.
     const std::chrono::nanoseconds delay(
         1 + series_.random.below(std::int64_t{1000} << series_.random.below(12)));
-    group_->doom(series_.random.member(victims), delay);
-    doomed_at_ = now;
+    group_->schedule_kill(series_.random.member(victims), delay);
+    kill_scheduled_at_ = now;
   }
 
   void judge(End end) {
-    sim::PropertyMask violated = 0;
+    model::PropertyMask violated = 0;
     if (!is_judged_) {
       violated = simulator_.conclude();
       note_violations(summary_, *setting_.spec, violated, [&] { return shadow_.trace(); });
@@ -235,16 +236,16 @@ class Instance {
 
   // No real run can show that something never happens, but the simulator can go on from its end.
   // That is new to the node, which may not survive it.
-  sim::PropertyMask judge_fair_suffix() {
-    const sim::Trace real{simulator_.setting(),
-                          {simulator_.steps().begin(), simulator_.steps().end()}};
+  model::PropertyMask judge_fair_suffix() {
+    const trace::Trace real{simulator_.setting(), simulator_.steps()};
     auto [suffix, death] = isolate::run_isolated<Suffix>([&] {
       sim::Simulator simulator(real.setting);
       simulator.monitor().watch(judged_properties(*setting_.spec));
-      sim::run_steps(real, simulator);
+      trace::run_steps(real, simulator);
       sim::settle(simulator, series_.random);
-      const sim::PropertyMask violated = simulator.conclude();
-      const auto steps = simulator.steps().first(violated == 0 ? 0 : simulator.steps().size());
+      const model::PropertyMask violated = simulator.conclude();
+      const auto steps =
+          std::span(simulator.steps()).first(violated == 0 ? 0 : simulator.steps().size());
       return Suffix{{steps.begin(), steps.end()}, violated};
     });
     const auto trace = [&] { return shadow_.trace_of(death ? death->steps : suffix->steps); };
@@ -266,7 +267,7 @@ class Instance {
   std::optional<RealGroup> group_;
   // The simulator numbers calls and requests as they arrive, so only one is on its way at a time.
   std::optional<ProcessId> ordered_;
-  std::optional<Clock::time_point> doomed_at_;
+  std::optional<Clock::time_point> kill_scheduled_at_;
   // Those whose first event of this life has yet to come.
   ProcessSet starting_;
   // Those that are to restart, and when.

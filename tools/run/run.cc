@@ -25,7 +25,7 @@ Summary run(const Setting& setting, const Options& options) {
   if (options.instances == 0) throw std::invalid_argument("a run needs at least 1 instance");
   if (options.seconds == 0) throw std::invalid_argument("a run needs more than 0 seconds");
   const auto driver = drivers().find(setting.spec->name);
-  return driver == drivers().end() ? run_hosted(setting, options)
+  return driver == drivers().end() ? run_on_hosts(setting, options)
                                    : driver->second(setting, options);
 }
 

@@ -21,7 +21,7 @@ namespace phi::run {
 struct FailedInstance {
   std::string property;
   std::uint64_t instance = 0;
-  sim::Trace trace;
+  trace::Trace trace;
   // The real processes were stopped before it showed, and the simulator's fair suffix went on.
   bool in_fair_suffix = false;
 };

@@ -8,6 +8,7 @@
 #include <utility>
 
 #include "phi/core/text.h"
+#include "phi/model/simulated_disk.h"
 #include "phi/model/spec.h"
 #include "phi/sim/enabled.h"
 #include "tools/run/tally.h"
@@ -28,7 +29,7 @@ Setting widened(Setting setting) {
   return setting;
 }
 
-bool holds(sim::SimulatedDisk disk, sim::Writeback plan,
+bool holds(model::SimulatedDisk disk, model::Writeback plan,
            const std::map<std::string, std::string>& files) {
   disk.plan(plan);
   disk.crash();
@@ -55,7 +56,7 @@ void Shadow::take(const Step& step) {
   if (!sim::allows(simulator_, step)) {
     throw std::runtime_error(
         fmt::format("the simulator refuses step {} of the real processes, `{}`: {}",
-                    simulator_.steps().size() + 1, sim::step_text(*setting_.spec, step),
+                    simulator_.steps().size() + 1, trace::step_text(*setting_.spec, step),
                     sim::why_not(simulator_, step)));
   }
   simulator_.apply(step);
@@ -81,7 +82,7 @@ void Shadow::drop_up_to(ProcessId from, std::uint32_t number, ProcessId to) {
   }
 }
 
-Step Shadow::prepare(const Event& event) {
+Step Shadow::prepare(const Handled& event) {
   const Step& step = event.step;
   if (simulator_.uses_clock()) {
     const Ticks ticks = (event.time - epoch_) / tick_ - simulator_.clocks().time();
@@ -99,7 +100,7 @@ Step Shadow::prepare(const Event& event) {
   return step;
 }
 
-bool Shadow::follow(const Event& event) {
+bool Shadow::follow(const Handled& event) {
   const Step step = prepare(event);
   if (step.kind == Step::Kind::kTimer && setting_.synchronous && !sim::allows(simulator_, step)) {
     return false;
@@ -109,34 +110,34 @@ bool Shadow::follow(const Event& event) {
       !sim::allows(simulator_, step)) {
     return false;
   }
-  const sim::AnyProcess& process = simulator_.process(step.process);
+  const model::Process& process = simulator_.process(step.process);
   const EffectList::Place before = process.effects().end();
   written_before_[step.process].push_back(before.sends);
   take(step);
-  if (simulator_.broken() || digest_effects(process, before, 1, bytes_) == event.digest)
+  if (simulator_.broken() || digest_effects(process.node(), before, bytes_) == event.digest)
     return true;
   std::string cause = "The node is not deterministic, or its PHI_FIELDS leave something out";
   for (const ProcessId p : simulator_.all()) {
-    if (std::string flaw = simulator_.process(p).flaw({}); !flaw.empty()) cause = std::move(flaw);
+    setting_.spec->find_flaw(simulator_.process(p), {}, cause);
   }
   throw std::runtime_error(fmt::format(
       "in step {}, `{}`, the real {} sent or output other things than in the simulator. {}",
-      simulator_.steps().size(), sim::step_text(*setting_.spec, step), to_text(step.process),
+      simulator_.steps().size(), trace::step_text(*setting_.spec, step), to_text(step.process),
       cause));
 }
 
-void Shadow::bury(ProcessId p, const Remains& remains) {
+void Shadow::follow_kill(ProcessId p, const KillAftermath& aftermath) {
   if (simulator_.traits().restarts) {
-    for (const Event& event : remains.undone) {
+    for (const Handled& event : aftermath.undone) {
       if (event.step.kind == Step::Kind::kDeliver)
         drop_up_to(event.step.peer, event.step.number, p);
     }
     drop_up_to(p, simulator_.network().posted(p), p);
-    if (simulator_.traits().has_disk) match_disk(p, remains.files);
+    if (simulator_.traits().has_disk) match_disk(p, aftermath.files);
   }
-  if (remains.unsent > 0) {
+  if (aftermath.unsent > 0) {
     const std::vector<std::uint32_t>& written = written_before_[p];
-    for (std::uint32_t number = written[written.size() - remains.unsent] + 1;
+    for (std::uint32_t number = written[written.size() - aftermath.unsent] + 1;
          number <= simulator_.network().posted(p); ++number) {
       for (const ProcessId to : simulator_.network().awaiting(p, number)) {
         take(Step::drop(p, number, to));
@@ -148,7 +149,7 @@ void Shadow::bury(ProcessId p, const Remains& remains) {
 }
 
 void Shadow::match_disk(ProcessId p, const std::map<std::string, std::string>& files) {
-  const sim::SimulatedDisk& disk = *simulator_.process(p).disk();
+  const model::SimulatedDisk& disk = *simulator_.process(p).disk();
   const auto matches = [&](std::uint32_t bits) {
     if (!holds(disk, {bits}, files)) return false;
     if (bits != disk.writeback().bits) take({Step::Kind::kWriteback, p, {}, bits});
@@ -158,18 +159,18 @@ void Shadow::match_disk(ProcessId p, const std::map<std::string, std::string>& f
   if (matches(disk.writeback().bits) || matches(kKeepAll)) return;
   const std::vector<std::uint32_t> ends = disk.prefixes();
   for (const std::uint32_t end : ends) {
-    if (matches(sim::Writeback::kPrefix + end)) return;
+    if (matches(model::Writeback::kPrefix + end)) return;
   }
   // The kernel ends a long write early when its process is killed.
   for (std::uint32_t bytes = 1; !ends.empty() && bytes < ends.back(); ++bytes) {
-    if (matches(sim::Writeback::kPrefix + bytes)) return;
+    if (matches(model::Writeback::kPrefix + bytes)) return;
   }
   throw std::runtime_error("no crash in the simulator leaves the files that the real " +
                            to_text(p) + " has left");
 }
 
-sim::Trace Shadow::trace_of(std::vector<Step> steps) const {
-  sim::Trace trace{simulator_.setting(), std::move(steps)};
+trace::Trace Shadow::trace_of(std::vector<Step> steps) const {
+  trace::Trace trace{simulator_.setting(), std::move(steps)};
   const auto count = [&](Step::Kind kind) {
     return static_cast<std::uint32_t>(std::ranges::count(trace.steps, kind, &Step::kind));
   };
@@ -182,13 +183,11 @@ sim::Trace Shadow::trace_of(std::vector<Step> steps) const {
   return trace;
 }
 
-sim::Trace Shadow::trace() const {
-  return trace_of({simulator_.steps().begin(), simulator_.steps().end()});
-}
+trace::Trace Shadow::trace() const { return trace_of(simulator_.steps()); }
 
-sim::Trace Shadow::trace_with(const Event& fatal) {
+trace::Trace Shadow::trace_with(const Handled& fatal) {
   const Step last = prepare(fatal);
-  std::vector<Step> steps(simulator_.steps().begin(), simulator_.steps().end());
+  std::vector<Step> steps = simulator_.steps();
   steps.push_back(last);
   return trace_of(std::move(steps));
 }

@@ -15,9 +15,9 @@
 namespace phi::run {
 
 // What a kill has left of a member.
-struct Remains {
+struct KillAftermath {
   // Its last events, of which nothing was stored or sent. To all others they never happened.
-  std::vector<Event> undone = {};
+  std::vector<Handled> undone = {};
   // How many of its last events were stored, though their messages never left.
   std::size_t unsent = 0;
   // The contents of its disk.
@@ -38,20 +38,20 @@ class Shadow {
   Clock::time_point draw_zero(ProcessId p, base::Random& random);
 
   // False for a timer that fires when a synchronous setting assumes that none does.
-  bool follow(const Event& event);
+  bool follow(const Handled& event);
   // After the member's last event that counts.
-  void bury(ProcessId p, const Remains& remains);
+  void follow_kill(ProcessId p, const KillAftermath& aftermath);
 
   // The run so far, in the user's setting but for the budgets that it has exceeded.
-  sim::Trace trace() const;
+  trace::Trace trace() const;
   // With an event that did not come to its end, and so must not be taken in this process.
-  sim::Trace trace_with(const Event& fatal);
+  trace::Trace trace_with(const Handled& fatal);
   // The same for any steps in the setting of simulator().
-  sim::Trace trace_of(std::vector<sim::Step> steps) const;
+  trace::Trace trace_of(std::vector<sim::Step> steps) const;
 
  private:
   // Takes the steps that must come before the event's own, and returns that.
-  sim::Step prepare(const Event& event);
+  sim::Step prepare(const Handled& event);
   void take(const sim::Step& step);
   void drop_up_to(ProcessId from, std::uint32_t number, ProcessId to);
   void match_disk(ProcessId p, const std::map<std::string, std::string>& files);

@@ -11,16 +11,16 @@
 namespace phi::run {
 
 // All but the `sometimes` properties, which are asked after each step and judge nothing.
-sim::PropertyMask judged_properties(const sim::Spec& spec);
+model::PropertyMask judged_properties(const model::Spec& spec);
 
 // These two ask for the trace only of a property that is new.
 void note_violation(Summary& summary, std::string_view property,
-                    const std::function<sim::Trace()>& trace, bool in_fair_suffix = false);
-void note_violations(Summary& summary, const sim::Spec& spec, sim::PropertyMask violated,
-                     const std::function<sim::Trace()>& trace, bool in_fair_suffix = false);
+                    const std::function<trace::Trace()>& trace, bool in_fair_suffix = false);
+void note_violations(Summary& summary, const model::Spec& spec, model::PropertyMask violated,
+                     const std::function<trace::Trace()>& trace, bool in_fair_suffix = false);
 
 // Counts the instance that the simulator has followed, after its violations have been noted.
-void count_instance(Summary& summary, const sim::Simulator& simulator, sim::PropertyMask violated,
+void count_instance(Summary& summary, const sim::Simulator& simulator, model::PropertyMask violated,
                     bool cut_off);
 
 }  // namespace phi::run

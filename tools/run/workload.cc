@@ -68,12 +68,12 @@ std::optional<Order> Workload::next(Clock::time_point now, ProcessSet up) {
 
 std::optional<Order> Workload::retry(std::uint32_t index, Clock::time_point now, ProcessSet up) {
   Client& client = clients_[index];
-  const sim::Clients& clients = simulator_.clients();
+  const model::Clients& clients = simulator_.clients();
   const CallId id = clients.find(index);
   // An earlier attempt may be under way, and then the simulator does not count the call as refused.
   const auto& answers = simulator_.process(client.server).effects().answers;
   const auto recent = std::ranges::subrange(answers.rbegin(), answers.rend()) |
-                      std::views::take(2 * sim::kMaxClients);
+                      std::views::take(2 * model::kMaxClients);
   const bool refused =
       clients[id].refused() || std::ranges::any_of(recent, [&](const auto& answer) {
         return answer.call == id && answer.refuses;

@@ -10,11 +10,11 @@ sh_test(
     name = "slurm_test",
     size = "medium",
     srcs = ["slurm_test.sh"],
-    args = ["$(rootpath //tools:phi)"],
+    args = ["$(rootpath //tools/cli:phi)"],
     data = [
         "campaign.sbatch",
         "with_cluster",
-        "//tools:phi",
+        "//tools/cli:phi",
     ],
     tags = [
         "local",

@@ -1,30 +1,21 @@
 load("@rules_shell//shell:sh_test.bzl", "sh_test")
-load("//tools/rules:command.bzl", "subcommand")
+load("//tools/rules:cc.bzl", "COLD", "phi_library")
 
-package(features = ["layering_check"])
+package(
+    default_visibility = ["//tools:__subpackages__"],
+    features = ["layering_check"],
+)
 
-subcommand(
+phi_library(
     name = "suite",
-    srcs = [
-        "claims.h",
-        "json.cc",
-        "layout.cc",
-        "layout.h",
-        "present.cc",
-        "survey.cc",
-    ],
-    hdrs = [
-        "present.h",
-        "survey.h",
-    ],
-    visibility = ["//tools/cli:__pkg__"],
+    copts = COLD,
     deps = [
+        "//fuzz/check",
+        "//fuzz/isolate",
+        "//fuzz/isolate:checker",
+        "//fuzz/trace",
         "//lib/base",
-        "//lib/check",
-        "//lib/isolate",
-        "//lib/isolate:checker",
         "//lib/model",
-        "//lib/trace",
         "//props:verdicts",
         "//tools/console",
         "//tools/third_party:fmt",

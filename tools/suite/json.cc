@@ -21,7 +21,7 @@ Json verdict_json(const Result& result, const PropertySummary& verdict) {
 }
 
 Json result_json(const Result& result) {
-  Json json = {{"setting", sim::to_flags(result.record.setting)},
+  Json json = {{"setting", model::to_flags(result.record.setting)},
                {"runs", result.runs},
                {"states", result.states},
                {"bounds", result.bounds},
@@ -30,7 +30,7 @@ Json result_json(const Result& result) {
     if (trial.engine == kExhaustive) continue;
     Json& engine = json["engines"][trial.engine];
     engine = {{"runs", trial.runs}, {"first_run", Json::object()}};
-    for (const sim::Counterexample& counterexample : trial.found) {
+    for (const trace::Counterexample& counterexample : trial.found) {
       engine["first_run"][counterexample.violation.property] = counterexample.first_run;
     }
   }

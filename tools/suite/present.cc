@@ -32,8 +32,8 @@ const Setting& setting_of(const Result* result) { return result->record.setting;
 bool is_default_phi(const Result& result) {
   const Setting& setting = result.record.setting;
   return setting.spec->name == "phi" &&
-         sim::to_flags(setting) ==
-             sim::to_flags(sim::resolve({"phi", setting.processes, setting.faults, {}}));
+         model::to_flags(setting) ==
+             model::to_flags(model::resolve({"phi", setting.processes, setting.faults, {}}));
 }
 
 std::string size_text(const Result* result) {
@@ -109,18 +109,18 @@ void say_claim(const Claim& claim, const Results& sizes) {
 
 void say_disagreement(const Result& result) {
   const PropertySummary& verdict = *result.find("agreement");
-  const sim::Trace trace = sim::parse_trace(verdict.counterexample.text, verdict.file.string());
-  std::vector<sim::Event> events;
-  sim::explain(trace, [&](const sim::Event& event) { events.push_back(event); });
+  const trace::Trace trace = trace::parse_trace(verdict.counterexample.text, verdict.file.string());
+  std::vector<trace::ToldStep> events;
+  trace::explain(trace, [&](const trace::ToldStep& event) { events.push_back(event); });
   std::size_t columns = 0;
-  for (const sim::Event& event : events) {
-    columns = std::max(columns, cli::columns_of(sim::cause_text(trace.setting, event)));
+  for (const trace::ToldStep& event : events) {
+    columns = std::max(columns, cli::columns_of(trace::cause_text(trace.setting, event)));
   }
   say_heading(fmt::format("The shortest disagreement found, at {}", size_text(&result)));
   say(paint(Color::kDim, "p2.1 is the first message of p2; {1,2} holds the inputs of p1 and p2."));
-  for (const sim::Event& event : events) {
-    const std::string cause = sim::cause_text(trace.setting, event);
-    const std::string effect = sim::effect_text(trace.setting, event);
+  for (const trace::ToldStep& event : events) {
+    const std::string cause = trace::cause_text(trace.setting, event);
+    const std::string effect = trace::effect_text(trace.setting, event);
     const bool decides = !event.effects.empty() && event.effects.back().number == 0;
     if (effect.empty()) {
       say(fmt::format("{:>4}  {}", event.index + 1, cause));
@@ -136,16 +136,16 @@ void say_disagreement(const Result& result) {
 const Result* find_reading(std::span<const Result> results, const std::string& quorum,
                            const std::string& decide) {
   const std::string flags =
-      sim::to_flags(sim::resolve({"phi", 3, 1, {{"quorum", quorum}, {"decide", decide}}}));
+      model::to_flags(model::resolve({"phi", 3, 1, {{"quorum", quorum}, {"decide", decide}}}));
   const auto found = std::ranges::find(
-      results, flags, [](const Result& result) { return sim::to_flags(result.record.setting); });
+      results, flags, [](const Result& result) { return model::to_flags(result.record.setting); });
   return found == results.end() ? nullptr : &*found;
 }
 
 // The grid has room for violations only, so it needs every reading, searched exhaustively.
-Results say_readings(std::span<const Result> results, const sim::Spec& phi) {
+Results say_readings(std::span<const Result> results, const model::Spec& phi) {
   const auto values = [&](std::string_view option) {
-    return std::ranges::find(phi.options, option, &sim::Option::name)->values;
+    return std::ranges::find(phi.options, option, &model::Option::name)->values;
   };
   std::vector<std::vector<std::string>> rows = {{"decide \\ quorum"}};
   for (const std::string& quorum : values("quorum")) rows[0].push_back(quorum);
@@ -173,10 +173,10 @@ void say_others(const Results& others) {
   say_heading("Other protocols and settings");
   std::size_t columns = 0;
   for (const Result* result : others) {
-    columns = std::max(columns, cli::columns_of(sim::label(setting_of(result))) + 2);
+    columns = std::max(columns, cli::columns_of(model::label(setting_of(result))) + 2);
   }
   for (const Result* result : others) {
-    std::string lead = padded(sim::label(setting_of(result)), columns);
+    std::string lead = padded(model::label(setting_of(result)), columns);
     for (const Kind kind : {Kind::kViolated, Kind::kHolds, Kind::kNotFound}) {
       const std::vector<std::string> properties = properties_that(*result, kind);
       if (properties.empty()) continue;
@@ -210,7 +210,7 @@ void say_comparison(std::span<const Result> results, const std::filesystem::path
     traces += properties_that(result, Kind::kViolated).size();
     if (result.surprises().empty()) continue;
     ++surprised;
-    say(paint(Color::kRed, "NOT AS RECORDED") + ": " + sim::label(result.record.setting));
+    say(paint(Color::kRed, "NOT AS RECORDED") + ": " + model::label(result.record.setting));
     for (const std::string& surprise : result.surprises()) say_wrapped("  ", surprise);
     for (const PropertySummary& verdict : result.verdicts) {
       if (verdict.kind != Kind::kViolated || result.record.expects(verdict.property)) continue;

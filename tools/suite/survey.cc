@@ -6,10 +6,10 @@
 #include <stdexcept>
 #include <utility>
 
+#include "fuzz/isolate/checker.h"
+#include "fuzz/isolate/run.h"
+#include "fuzz/isolate/stop.h"
 #include "phi/check/check.h"
-#include "phi/isolate/checker.h"
-#include "phi/isolate/run.h"
-#include "phi/isolate/stop.h"
 
 namespace phi::suite {
 namespace {
@@ -35,7 +35,7 @@ std::vector<Task> plan_tasks(std::vector<Result>& results) {
 
 [[noreturn]] void fail_with_death(const Setting& setting, const isolate::Death& death) {
   throw std::runtime_error(
-      fmt::format("the search of {} failed: {}", sim::label(setting), death.violation.detail));
+      fmt::format("the search of {} failed: {}", model::label(setting), death.violation.detail));
 }
 
 void run_engines(std::vector<Result>& results, const SurveyOptions& options) {
@@ -43,14 +43,14 @@ void run_engines(std::vector<Result>& results, const SurveyOptions& options) {
   const auto work = [&](std::size_t index) {
     const props::Record& record = tasks[index].result->record;
     return props::try_record(record, record.budgets[tasks[index].budget], options.seed,
-                             sim::Effort::kThorough);
+                             trace::Effort::kThorough);
   };
   std::size_t finished = 0;
   const auto done = [&](std::size_t index, props::Trial trial) {
     Result& result = *tasks[index].result;
     options.progress(fmt::format("fuzzing, {} of {} done: {}, {}", ++finished, tasks.size(),
-                                 sim::label(result.record.setting), trial.engine));
-    for (sim::Counterexample& each : trial.found) each.trace.setting = result.record.setting;
+                                 model::label(result.record.setting), trial.engine));
+    for (trace::Counterexample& each : trial.found) each.trace.setting = result.record.setting;
     result.runs += trial.runs;
     result.trials[tasks[index].budget] = std::move(trial);
   };
@@ -70,8 +70,8 @@ std::vector<std::string> search_exhaustively(Result& result, const SurveyOptions
   check::Options check_options;
   check_options.threads = std::min(options.jobs, check::kMostThreads);
   check_options.progress = [&](const check::Progress& progress) {
-    options.progress(
-        fmt::format("searching every run of {}: {} states", sim::label(setting), progress.states));
+    options.progress(fmt::format("searching every run of {}: {} states", model::label(setting),
+                                 progress.states));
     return !isolate::should_stop();
   };
   const auto [checked, counterexamples, assumptions, kilobytes, death] =
@@ -96,14 +96,14 @@ std::vector<std::string> search_exhaustively(Result& result, const SurveyOptions
 }
 
 void give_verdicts(Result& result, const std::vector<std::string>& holding) {
-  for (const sim::Property& property : result.record.setting.spec->properties) {
-    if (property.kind == sim::Property::Kind::kSometimes) continue;
+  for (const model::Property& property : result.record.setting.spec->properties) {
+    if (property.kind == model::Property::Kind::kSometimes) continue;
     const bool holds = std::ranges::count(holding, property.name) > 0;
     result.verdicts.push_back(
         {property.name, holds ? PropertySummary::Kind::kHolds : PropertySummary::Kind::kNotFound});
   }
   for (const props::Trial& trial : result.trials) {
-    for (const sim::Counterexample& counterexample : trial.found) {
+    for (const trace::Counterexample& counterexample : trial.found) {
       auto verdict = std::ranges::find(result.verdicts, counterexample.violation.property,
                                        &PropertySummary::property);
       if (verdict == result.verdicts.end()) {
@@ -142,7 +142,7 @@ std::vector<Result> survey(std::span<const props::Record> records, const SurveyO
   for (Result& result : results) {
     // If fuzzing has found an abort or a hang, the exhaustive search would only meet it again.
     const bool dies = std::ranges::any_of(result.trials, [&](const props::Trial& trial) {
-      return std::ranges::any_of(trial.found, [&](const sim::Counterexample& counterexample) {
+      return std::ranges::any_of(trial.found, [&](const trace::Counterexample& counterexample) {
         return !result.record.setting.spec->find_property(counterexample.violation.property);
       });
     });

@@ -29,7 +29,7 @@ struct PropertySummary {
   std::string property;
   Kind kind = Kind::kNotFound;
   // If it is violated: the shortest counterexample of any search, and its file once it has one.
-  sim::Counterexample counterexample = {};
+  trace::Counterexample counterexample = {};
   std::filesystem::path file = {};
 };
 

@@ -80,6 +80,15 @@ find_conda() {
   return 1
 }
 
+conda_prefix() {
+  local conda
+  mapfile -t conda < <(packages_of "$1" "$conda_column")
+  echo "$cache/env/$1-$(digest <<<"${conda[*]}")"
+}
+
+# Succeeds if conda-forge's packages of the group are installed, or can be now.
+conda_provides() { [[ -e $(conda_prefix "$1")/.complete ]] || find_conda >/dev/null; }
+
 # conda_create TOOL PREFIX PACKAGE...
 conda_create() {
   local tool=$1 prefix=$2
@@ -94,7 +103,7 @@ explain_missing_conda() {
   shift
   say "'$group' is not installed, and there is no micromamba, mamba or conda on PATH to get it."
   if [[ $group == bazel ]]; then
-    die "Install one of them, or set BAZEL_REAL to a Bazel 7 of your own."
+    die "Install one of them, or put Bazelisk or a Bazel 7.1 or later on PATH."
   elif all_available "$@"; then
     say "Install one of them, or run as root: apt-get install $*"
     die "If you have these from elsewhere, set PHI_PACKAGES=system."
@@ -115,7 +124,7 @@ require_group() {
 
   group_prefix=
   [[ ${PHI_PACKAGES:-} != system || $group == bazel ]] || return 0
-  group_prefix=$cache/env/$group-$(digest <<<"${conda[*]}")
+  group_prefix=$(conda_prefix "$group")
   if [[ ! -e $group_prefix/.complete ]]; then
     if ! prefers_conda "${conda[@]}" && debian_provides "${debian[@]}"; then
       group_prefix=

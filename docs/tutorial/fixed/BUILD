@@ -47,5 +47,4 @@ sh_test(
         "//docs/tutorial:corpus/two-leaders.trace",
         "//docs/tutorial:election.h",
     ],
-    tags = ["libfuzzer"],
 )

@@ -1,64 +1,43 @@
-load("//tools/rules:cc.bzl", "phi_library")
-load("//tools/rules:fuzz.bzl", "NO_COVERAGE")
+load("//tools/rules:cc.bzl", "phi_library", "sources")
 
 package(
     default_visibility = ["//:__subpackages__"],
     features = ["layering_check"],
 )
 
-# Registers the engine, in the program that starts the worker.
+# The engine, which starts a worker, and what both sides know.
 phi_library(
     name = "libfuzzer",
-    srcs = ["engine.cc"],
+    files = sources(exclude = [
+        "any_target.cc",
+        "entry_points.cc",
+        "target.h",
+    ]),
     deps = [
-        ":worker_flags",
-        "//fuzz/search:engine",
-        "//lib/isolate",
+        "//fuzz/isolate",
+        "//fuzz/search",
+        "//fuzz/swarm",
+        "//lib/base",
+        "//tools/third_party:fmt",
     ],
     alwayslink = True,
 )
 
-phi_library(
-    name = "mutator",
-    srcs = ["mutator.cc"],
-    hdrs = ["mutator.h"],
-    copts = NO_COVERAGE,
-    deps = [
-        "//fuzz/search:schedule",
-        "//lib/base",
-        "//lib/sim:simulator",
-    ],
-)
-
-phi_library(
-    name = "worker_flags",
-    srcs = ["worker_flags.cc"],
-    hdrs = ["worker_flags.h"],
-    copts = NO_COVERAGE,
-    deps = [
-        "//fuzz/search:engine",
-        "//lib/base",
-        "//tools/third_party:fmt",
-    ],
-)
-
-# All of a libFuzzer target but its protocols and its default_target().
+# All of a libFuzzer binary but its protocols and its default_target().
 phi_library(
     name = "entry_points",
-    srcs = ["entry_points.cc"],
-    hdrs = ["target.h"],
-    copts = NO_COVERAGE,
-    tags = ["manual"],
-    visibility = ["//visibility:public"],
+    files = [
+        "entry_points.cc",
+        "target.h",
+    ],
     deps = [
-        ":mutator",
-        ":worker_flags",
-        "//fuzz/search:engine",
-        "//fuzz/search:schedule",
+        ":libfuzzer",
+        "//fuzz/isolate",
+        "//fuzz/search",
+        "//fuzz/trace",
+        "//fuzz/util",
         "//lib/base",
-        "//lib/isolate",
         "//lib/model",
-        "//lib/trace",
         "//tools/third_party:fmt",
     ],
     alwayslink = True,
@@ -66,8 +45,7 @@ phi_library(
 
 phi_library(
     name = "worker",
-    srcs = ["any_target.cc"],
-    tags = ["manual"],
+    files = ["any_target.cc"],
     visibility = ["//visibility:public"],
     deps = [":entry_points"],
     alwayslink = True,

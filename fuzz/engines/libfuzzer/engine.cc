@@ -5,8 +5,8 @@
 #include "fuzz/search/engine.h"
 
 #include "fuzz/engines/libfuzzer/worker_flags.h"
-#include "phi/isolate/in_child.h"
-#include "phi/isolate/replay.h"
+#include "fuzz/isolate/in_child.h"
+#include "fuzz/isolate/replay.h"
 
 namespace phi::fuzz {
 namespace {

@@ -20,13 +20,13 @@
 #include "fuzz/engines/libfuzzer/mutator.h"
 #include "fuzz/engines/libfuzzer/target.h"
 #include "fuzz/engines/libfuzzer/worker_flags.h"
+#include "fuzz/isolate/in_child.h"
+#include "fuzz/isolate/replay.h"
 #include "fuzz/search/engine.h"
 #include "fuzz/search/feedback.h"
-#include "phi/base/files.h"
-#include "phi/base/hash.h"
+#include "fuzz/util/files.h"
+#include "fuzz/util/hash.h"
 #include "phi/base/words.h"
-#include "phi/isolate/in_child.h"
-#include "phi/isolate/replay.h"
 #include "phi/model/registry.h"
 #include "phi/trace/reason.h"
 
@@ -71,20 +71,21 @@ Target plain_target(std::span<char* const> arguments) {
 
 Job plain_job(std::span<char* const> arguments, Target target) {
   // A property stays watched if only some of its causes are known.
-  std::erase_if(target.known, [](const auto& word) { return sim::fingerprint_version(word) == 2; });
+  std::erase_if(target.known,
+                [](const auto& word) { return trace::fingerprint_version(word) == 2; });
   Job job = read_job(arguments);
-  job.setting = target.setting.empty() ? sim::registered_protocols().at(0)->name : target.setting;
-  const sim::Spec& spec = *sim::parse_setting(job.setting).spec;
-  job.watched = ~(spec.mask(sim::Property::Kind::kSometimes) | spec.mask(target.known));
+  job.setting = target.setting.empty() ? model::registered_protocols().at(0)->name : target.setting;
+  const model::Spec& spec = *model::parse_setting(job.setting).spec;
+  job.watched = ~(spec.mask(model::Property::Kind::kSometimes) | spec.mask(target.known));
   return job;
 }
 
 class Fuzzer {
  public:
   Fuzzer(const Job& job, std::vector<std::string> known, std::string trace_prefix)
-      : session_(sim::parse_setting(job.setting), job),
+      : session_(model::parse_setting(job.setting), job),
         feedback_(session_.simulator()),
-        setting_(sim::to_flags(session_.simulator().setting())),
+        setting_(model::to_flags(session_.simulator().setting())),
         known_(std::move(known)),
         trace_prefix_(std::move(trace_prefix)),
         seen_(kCells) {}
@@ -92,10 +93,10 @@ class Fuzzer {
   void test(std::string_view bytes) {
     if (!session_.begin_run()) _exit(0);
     run(session_.simulator(), decode_schedule(bytes));
-    const sim::PropertyMask violated = session_.end_run();
+    const model::PropertyMask violated = session_.end_run();
     count_features(bytes);
     if (isolate::in_child()) return;
-    for (sim::PropertyMask rest = violated; rest != 0; rest &= rest - 1) {
+    for (model::PropertyMask rest = violated; rest != 0; rest &= rest - 1) {
       const auto index = static_cast<std::size_t>(std::countr_zero(rest));
       if (!is_known(index)) fail(index);
     }
@@ -103,7 +104,7 @@ class Fuzzer {
 
   Schedule mutated(std::string_view bytes, base::Random& random) {
     Schedule schedule = decode_schedule(bytes);
-    const auto known = last_news_.find(base::hash_bytes(bytes));
+    const auto known = last_news_.find(util::hash_bytes(bytes));
     mutate(schedule, session_.simulator().setting(), random,
            known == last_news_.end() ? SIZE_MAX : known->second);
     return schedule;
@@ -139,37 +140,38 @@ class Fuzzer {
       count(2, transition.hashes[Transition::kSupport], transition.steps);
       count(3, transition.hashes[Transition::kPair], transition.steps);
     }
-    if (last_news > 0) last_news_[base::hash_bytes(bytes)] = last_news;
+    if (last_news > 0) last_news_[util::hash_bytes(bytes)] = last_news;
   }
 
-  sim::Trace last_run() {
+  trace::Trace last_run() {
     const sim::Simulator& simulator = session_.simulator();
-    return {simulator.setting(), {simulator.steps().begin(), simulator.steps().end()}};
+    return trace::trace_of(simulator);
   }
 
   bool is_known(std::size_t index) {
     const std::pair key(index, session_.simulator().monitor().reason(index));
     if (known_reasons_.contains(key)) return true;
-    const sim::Trace trace = last_run();
-    const sim::Outcome outcome = sim::replay(trace);
+    const trace::Trace trace = last_run();
+    const trace::Outcome outcome = trace::replay(trace);
     const sim::Violation* violation = outcome.find(trace.setting.spec->property_name(index));
     const bool known = violation != nullptr && std::ranges::any_of(known_, [&](const auto& word) {
-                         return sim::has_reason(word, trace.setting, *violation);
+                         return trace::has_reason(word, trace.setting, *violation);
                        });
     // The monitor's reason does not tell exceptions apart.
-    if (known && index != sim::kExceptionIndex) known_reasons_.insert(key);
+    if (known && index != model::kExceptionIndex) known_reasons_.insert(key);
     return known;
   }
 
   [[noreturn]] void fail(std::size_t index) {
-    const sim::Trace trace = last_run();
+    const trace::Trace trace = last_run();
     const std::string property(trace.setting.spec->property_name(index));
     fmt::print(stderr, "ASSERTION FAILED: {}\n", property);
-    const std::string text = sim::write_trace(sim::shrink(trace, property, sim::Effort::kQuick));
+    const std::string text =
+        trace::write_trace(trace::shrink(trace, property, trace::Effort::kQuick));
     const std::string file =
-        fmt::format("{}{}-{:016x}.trace", trace_prefix_, property, base::hash_bytes(text));
+        fmt::format("{}{}-{:016x}.trace", trace_prefix_, property, util::hash_bytes(text));
     fmt::print(stderr, "{}", text);
-    base::write_file(file, text);
+    util::write_file(file, text);
     fmt::print(stderr, "To see it again: {} replay {}\n", default_target().command,
                base::shell_word(file));
     std::abort();

@@ -4,7 +4,7 @@
 #include <array>
 #include <vector>
 
-#include "phi/sim/episode.h"
+#include "fuzz/swarm/episode.h"
 
 namespace phi::fuzz {
 namespace {
@@ -106,13 +106,13 @@ class Mutator {
   void branch(std::size_t steps) {
     if (choices_.empty() || random_.one_in(4)) {
       reseed();
-      choices_ = {draw_episodes(sim::draw_length(setting_, random_), random_)};
+      choices_ = {draw_episodes(swarm::draw_length(setting_, random_), random_)};
       return;
     }
     // libFuzzer favours long runs, for their higher counts, so they would grow without this.
-    steps = std::min({steps, most_steps(choices_), 2 * sim::draw_length(setting_, random_)});
+    steps = std::min({steps, most_steps(choices_), 2 * swarm::draw_length(setting_, random_)});
     keep_steps(choices_, random_.one_in(4) ? steps : random_.below(steps + 1));
-    Choice next = draw_episodes(sim::draw_length(setting_, random_) / 2, random_);
+    Choice next = draw_episodes(swarm::draw_length(setting_, random_) / 2, random_);
     // The mix of faults that has led to something new may well lead further.
     if (!choices_.empty() && choices_.back().action == Action::kEpisodes && !random_.one_in(4)) {
       next.process = choices_.back().process;

@@ -1,4 +1,4 @@
-// A libFuzzer target is //fuzz:libfuzzer, its protocols, and a definition of default_target().
+// A libFuzzer target is :entry_points, its protocols, and a definition of default_target().
 #pragma once
 
 #include <string>

@@ -43,7 +43,7 @@ Job read_job(std::span<char* const> arguments) {
   Job job;
   job.setting = find_flag(arguments, "setting").value_or("");
   job.runs = number("runs", std::numeric_limits<std::uint64_t>::max());
-  job.watched = number("watched", ~sim::PropertyMask{0});
+  job.watched = number("watched", ~model::PropertyMask{0});
   job.limits = {number("reasons", std::uint32_t{1}), number("findings", std::uint32_t{1})};
   return job;
 }

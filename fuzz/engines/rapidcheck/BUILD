@@ -6,31 +6,14 @@ package(
 )
 
 phi_library(
-    name = "generators",
-    srcs = [
-        "generators.cc",
-        "params.cc",
-    ],
-    hdrs = [
-        "generators.h",
-        "params.h",
-    ],
+    name = "rapidcheck",
     deps = [
-        "//fuzz/search:schedule",
+        "//fuzz/search",
+        "//fuzz/swarm",
         "//lib/base",
         "//lib/core",
         "//lib/model",
-        "//lib/sim:simulator",
         "//tools/third_party:rapidcheck",
-    ],
-)
-
-phi_library(
-    name = "rapidcheck",
-    srcs = ["engine.cc"],
-    deps = [
-        ":generators",
-        "//fuzz/search:engine",
     ],
     alwayslink = True,
 )

@@ -4,10 +4,10 @@
 #include <ostream>
 #include <vector>
 
+#include "fuzz/swarm/episode.h"
 #include "phi/base/random.h"
 #include "phi/core/text.h"
 #include "phi/model/spec.h"
-#include "phi/sim/episode.h"
 
 namespace phi::fuzz {
 namespace {
@@ -57,7 +57,7 @@ Schedule draw_schedule(const Setting& setting, base::Random& random, std::size_t
     const std::size_t parts = 1 + random.below(2U);
     while (schedule.choices.size() < parts) {
       schedule.choices.push_back(
-          fuzz::draw_episodes(sim::draw_length(setting, random) / parts, random));
+          fuzz::draw_episodes(swarm::draw_length(setting, random) / parts, random));
     }
     return schedule;
   }
@@ -86,7 +86,7 @@ Schedule spelled_out(const Setting& setting, const Schedule& schedule) {
   sim::Simulator simulator(setting);
   fuzz::run(simulator, schedule);
   simulator.conclude();
-  const std::vector<sim::Step> steps(simulator.steps().begin(), simulator.steps().end());
+  const std::vector<sim::Step> steps = simulator.steps();
   return {schedule.seed, fuzz::choices_for(simulator, steps)};
 }
 

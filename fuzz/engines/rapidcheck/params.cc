@@ -5,19 +5,14 @@
 #include <stdexcept>
 #include <string>
 
-#include "phi/base/words.h"
+#include "fuzz/search/engine.h"
 
 namespace phi::fuzz {
 
 rc::detail::Configuration configuration(int runs) {
   rc::detail::Configuration defaults;
   defaults.testParams.maxSuccess = runs;
-  defaults.testParams.seed = 1;
-  if (const char* text = std::getenv("TEST_RANDOM_SEED")) {
-    const auto seed = base::parse_number<std::uint64_t>(text);
-    if (!seed) throw std::invalid_argument("TEST_RANDOM_SEED is no number: " + base::quote(text));
-    defaults.testParams.seed = *seed;
-  }
+  defaults.testParams.seed = test_seed();
   const char* params = std::getenv("RC_PARAMS");
   try {
     return rc::detail::configFromString(params == nullptr ? "" : params, defaults);

@@ -43,17 +43,17 @@ class Either {
                     : Choice(detail::Embedded(PhiCoin<T>(self, group_of(setting))))) {}
 
   void on_start(const T& input, Context& context) {
-    std::visit([&](auto& inner) { run(inner, detail::start_event(input), context); }, chosen_);
+    std::visit([&](auto& inner) { run(inner, core::Event::start(&input), context); }, chosen_);
   }
   void on_message(ProcessId from, const Message& message, Context& context) {
     std::visit(
         [&](auto& inner) {
-          run(inner, detail::message_event(from, open(inner, message)), context);
+          run(inner, core::Event::deliver(from, &open(inner, message)), context);
         },
         chosen_);
   }
   void on_coin(std::size_t side, Context& context) {
-    std::visit([&](auto& inner) { run(inner, inner.coin(side), context); }, chosen_);
+    std::visit([&](auto& inner) { run(inner, core::Event::coin(side), context); }, chosen_);
   }
   Handling handling(ProcessId from, const Message& message) const {
     return std::visit(
@@ -75,10 +75,11 @@ class Either {
     return std::get<typename Inner::Message>(message.of);
   }
 
-  template <class Inner, class Event>
-  static void run(Inner& inner, Event event, Context& context) {
-    inner.run(
-        event, context, [](auto message) { return Message{std::move(message)}; },
+  template <class Inner>
+  static void run(Inner& inner, const core::Event& event, Context& context) {
+    inner.handle(event, context);
+    inner.pass_on(
+        context, [](auto message) { return Message{std::move(message)}; },
         [&](View<T> decision) {
           context.output(std::move(decision));
           context.halt();

@@ -18,7 +18,7 @@ Node::Node(ProcessId self, const Setting& setting)
       snapshot_every_(setting.number("snapshot-every")),
       lease_(lease_length(setting)),
       state_{{}, Log(Snapshot{0, 0, setting.members(), {}})},
-      wal_(bug_, !sim::has_real_faults(setting)),
+      wal_(bug_, !setting.rules.posix_disk),
       followers_(setting.processes) {}
 
 void Node::on_start(Context& context) { await_leader(context); }

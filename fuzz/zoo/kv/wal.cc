@@ -6,7 +6,7 @@
 #include <utility>
 #include <variant>
 
-#include "phi/base/hash.h"
+#include "fuzz/util/hash.h"
 
 namespace phi::zoo::kv {
 namespace {
@@ -33,7 +33,7 @@ struct Frame {
 };
 
 std::uint32_t checksum_of(std::string_view bytes) {
-  return static_cast<std::uint32_t>(base::hash_bytes(bytes));
+  return static_cast<std::uint32_t>(util::hash_bytes(bytes));
 }
 
 void append(Disk& disk, std::string_view file, const Record& record) {

@@ -6,25 +6,11 @@ package(default_visibility = ["//:__subpackages__"])
 # Optional: it needs the package group `libraft` of tools/toolchain/packages.txt.
 phi_library(
     name = "libraft",
-    srcs = [
-        "api.h",
-        "application.cc",
-        "heap.cc",
-        "heap.h",
-        "libraft.cc",
-        "log.cc",
-        "log.h",
-        "node.cc",
-        "node.h",
-        "storage.cc",
-        "storage.h",
-        "wire.cc",
-        "wire.h",
-    ],
     linkopts = ["-lraft"],
     tags = ["manual"],
     deps = [
-        "//fuzz/zoo/common:log",
+        "//fuzz/util",
+        "//fuzz/zoo:common",
         "//lib:protocol",
         "//lib/base",
         "//tools/third_party:fmt",

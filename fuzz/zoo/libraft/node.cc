@@ -29,8 +29,8 @@ Node::Node(ProcessId self, const Setting& setting)
       snapshot_every_(static_cast<unsigned>(setting.number("snapshot-every"))),
       slow_disk_(setting.option("disk") == "slow"),
       forgetful_disk_(setting.option("disk") == "forgetful"),
-      format_1_(setting.trace_format == 1),
-      journaled_(slow_disk_ && !format_1_) {
+      has_old_timers_(!setting.rules.confirms_lack_of_progress),
+      journaled_(slow_disk_ && !has_old_timers_) {
   install_heap();
   connect_network();
   connect_storage();
@@ -184,7 +184,7 @@ void Node::note_removal(int from) {
 
 Node::Scope Node::begin(Context& context) {
   // libraft restarts its election timer by noting the time, which shows only if that has changed.
-  if (!format_1_) ++now_;
+  if (!has_old_timers_) ++now_;
   return enter(context);
 }
 
@@ -200,13 +200,13 @@ void Node::finish(Context& context) {
   } while (!callbacks_.empty());
 
   // Format 1 began the wait anew at every event. Progress is judged now, and that would starve it.
-  if (format_1_ || !election_is_set_ || election_set_for_ != raft_.election_timer_start) {
+  if (has_old_timers_ || !election_is_set_ || election_set_for_ != raft_.election_timer_start) {
     context.set_timer(Timer::kElection, kElectionTimeout / kHeartbeatTimeout);
   }
   election_is_set_ = true;
   election_set_for_ = raft_.election_timer_start;
   leads() ? context.set_timer(Timer::kHeartbeat) : context.cancel_timer(Timer::kHeartbeat);
-  if (!format_1_) return;
+  if (!has_old_timers_) return;
   storage_.busy() ? context.set_timer(Timer::kDisk) : context.cancel_timer(Timer::kDisk);
 }
 

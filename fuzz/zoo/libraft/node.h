@@ -91,7 +91,7 @@ class Node : public wrap::Adapter<Node> {
   unsigned snapshot_every_;
   bool slow_disk_;
   bool forgetful_disk_;
-  bool format_1_;
+  bool has_old_timers_;
   bool journaled_;
 
   raft_io io_{};

@@ -4,7 +4,7 @@
 #include <string_view>
 #include <utility>
 
-#include "phi/base/hash.h"
+#include "fuzz/util/hash.h"
 
 namespace phi::libraft {
 namespace {
@@ -34,7 +34,7 @@ bool read_record(ByteReader& journal, Record& record) {
   } catch (const DecodeError&) {
     return false;
   }
-  return record.checksum == base::hash_bytes(record.change);
+  return record.checksum == util::hash_bytes(record.change);
 }
 
 }  // namespace
@@ -68,7 +68,7 @@ void Storage::proceed(bool slow, Disk* disk) {
     next.begun = slow && next.done;
     if (disk != nullptr) {
       const std::string bytes = to_bytes(next.change);
-      disk->append(kJournal, to_bytes(Record{bytes, base::hash_bytes(bytes)}));
+      disk->append(kJournal, to_bytes(Record{bytes, util::hash_bytes(bytes)}));
       if (next.begun) disk->sync(kJournal, 0);
     }
     if (!next.begun) finish();

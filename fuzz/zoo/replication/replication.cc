@@ -8,10 +8,8 @@ namespace {
 using N = Client<Replica<Either>, OneKey>;
 
 // To the broadcast, an operation is just bytes.
-std::string with_operations(const sim::AnyProcess& writer, std::uint32_t number) {
-  std::string text = writer.message_text(number);
-  const Batch* batch =
-      input_in(sim::TypedProcess<N>::of(writer).effects().messages[number - 1].content);
+std::string with_operations(core::ValueRef message, std::string text) {
+  const Batch* batch = input_in(message.as<N::Message>().content);
   if (batch == nullptr) return text;
   for (const Parcel& parcel : **batch) {
     for (const std::string_view command : parcel) {
@@ -30,8 +28,8 @@ auto replication_protocol() {
       });
 }
 
-[[maybe_unused]] const bool kHasReplication = sim::register_protocol([] {
-  sim::Spec spec = replication_protocol().spec();
+[[maybe_unused]] const bool kHasReplication = model::register_protocol([] {
+  model::Spec spec = replication_protocol().spec();
   spec.reword = with_operations;
   return spec;
 });

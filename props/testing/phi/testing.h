@@ -22,10 +22,15 @@ struct Verdict {
   bool passed = false;
   std::string text;
 
+  void fail(const std::string& why) {
+    passed = false;
+    text += why;
+  }
+
   PHI_FIELDS(passed, text)
 };
 
-using MakeSpec = std::function<sim::Spec()>;
+using MakeSpec = std::function<model::Spec()>;
 
 Verdict fuzz(const MakeSpec& make, std::string_view flags);
 Verdict check(const MakeSpec& make, std::string_view flags);

@@ -4,8 +4,10 @@ package(features = ["layering_check"])
 
 phi_library(
     name = "socket_link",
-    srcs = ["socket_link.cc"],
-    hdrs = ["socket_link.h"],
+    files = [
+        "socket_link.cc",
+        "socket_link.h",
+    ],
     deps = [
         "//lib/core",
         "//lib/shm",
@@ -17,8 +19,8 @@ phi_binary(
     srcs = ["runtime.cc"],
     deps = [
         ":socket_link",
+        "//fuzz/isolate:process",
         "//lib:phi",
-        "//lib/isolate:process",
         "//tools/third_party:fmt",
     ],
 )
@@ -28,11 +30,11 @@ phi_binary(
     srcs = ["store.cc"],
     deps = [
         ":socket_link",
-        "//fuzz/zoo/kv",
-        "//lib/base",
+        "//fuzz/isolate:process",
+        "//fuzz/util",
+        "//fuzz/zoo:kv",
         "//lib/core",
         "//lib/host",
-        "//lib/isolate:process",
         "//lib/model",
         "//lib/shm",
         "//tools/third_party:fmt",

@@ -19,7 +19,7 @@
 #include <thread>
 #include <vector>
 
-#include "phi/isolate/process.h"
+#include "fuzz/isolate/process.h"
 #include "phi/phi.h"
 #include "tools/bench/runtime/socket_link.h"
 

@@ -17,11 +17,11 @@
 #include <thread>
 #include <vector>
 
-#include "phi/base/scratch.h"
+#include "fuzz/isolate/process.h"
+#include "fuzz/util/scratch.h"
 #include "phi/core/text.h"
 #include "phi/host/event_loop.h"
-#include "phi/isolate/process.h"
-#include "phi/model/hosted_process.h"
+#include "phi/model/spec.h"
 #include "phi/shm/transport.h"
 #include "tools/bench/runtime/socket_link.h"
 
@@ -73,15 +73,15 @@ struct Board {
 
 // Every member calls itself until it is answered, so the leader's clients are those that count.
 void serve(Transport& transport, const std::string& folder, Contest contest, Board& board) {
-  const Setting setting = sim::parse_setting("kv --option snapshot-every=1000");
-  const auto node = setting.spec->make_hosted(setting, transport.self());
+  const Setting setting = model::parse_setting("kv --option snapshot-every=1000");
+  const auto node = setting.spec->make_node(setting, transport.self());
   host::EventLoop loop(*node, transport, {.folder = folder, .syncs = contest.syncs});
-  loop.start([&] { node->start(0); });
+  loop.start(core::Event::start());
   std::vector<Clock::time_point> called(contest.clients);
   int calls = 0;
   const auto call = [&](int client) {
     called[static_cast<std::size_t>(client)] = Clock::now();
-    loop.handle([&] { node->call({client, ++calls}, kPut); });
+    loop.handle({.kind = core::Event::Kind::kCall, .number = kPut, .call = {client, ++calls}});
   };
   std::vector<EffectList::Answer> answers;
   const auto poll = [&](Clock::time_point deadline) {
@@ -89,7 +89,7 @@ void serve(Transport& transport, const std::string& folder, Contest contest, Boa
     answers.clear();
     if (!loop.is_flushed()) return;
     answers = node->effects().answers;
-    node->clear_all();
+    node->truncate({});
   };
 
   Clock::time_point next_try = Clock::now();
@@ -124,7 +124,7 @@ void serve(Transport& transport, const std::string& folder, Contest contest, Boa
 }
 
 Speed measure(Contest contest, bool over_sockets) {
-  const base::Scratch scratch;
+  const util::Scratch scratch;
   const Mesh mesh(kMembers);
   const auto segment = shm::detail::File::create(
       shm::detail::segment_path(shm::kDefaultDirectory, "bench"), shm::Transport::identity({}));

@@ -6,7 +6,7 @@
 #include <filesystem>
 #include <string>
 
-#include "phi/isolate/process.h"
+#include "fuzz/isolate/process.h"
 #include "phi/trace/explain.h"
 #include "phi/trace/replay.h"
 #include "tools/run/consensus/journal.h"
@@ -17,7 +17,7 @@ namespace {
 
 Summary run_checked(const std::string& flags, std::uint64_t instances, std::size_t kills = 0,
                     std::uint64_t seed = 1) {
-  return run(sim::parse_setting(flags), {.instances = instances, .kills = kills, .seed = seed});
+  return run(model::parse_setting(flags), {.instances = instances, .kills = kills, .seed = seed});
 }
 
 bool has_children() { return waitpid(-1, nullptr, WNOHANG) != -1; }
@@ -31,7 +31,7 @@ TEST(Run, PhiCoinDecidesEveryInstanceThroughKills) {
 }
 
 TEST(Run, EndsAfterItsSecondsButNotBeforeItsKills) {
-  const Summary summary = run(sim::parse_setting("phi-coin"), {.seconds = 1e-6, .kills = 1});
+  const Summary summary = run(model::parse_setting("phi-coin"), {.seconds = 1e-6, .kills = 1});
   EXPECT_EQ(summary.killed, 1);
   EXPECT_EQ(summary.decided, summary.instances);
 }
@@ -66,11 +66,11 @@ TEST(Run, AFailingInstanceIsATraceWithTheSameViolation) {
   for (const auto& [flags, property] :
        {std::pair("phi --processes 5 --option decide=two-phase", "agreement"),
         std::pair("phi --processes 5 --option decide=unanimous", "termination")}) {
-    const Summary summary = run(sim::parse_setting(flags), {.instances = 800});
+    const Summary summary = run(model::parse_setting(flags), {.instances = 800});
     const auto finding = std::ranges::find(summary.findings, property, &FailedInstance::property);
     ASSERT_NE(finding, summary.findings.end()) << flags;
-    const sim::Trace saved = sim::parse_trace(sim::write_trace(finding->trace), "saved");
-    EXPECT_NE(sim::replay(saved).find(property), nullptr);
+    const trace::Trace saved = trace::parse_trace(trace::write_trace(finding->trace), "saved");
+    EXPECT_NE(trace::replay(saved).find(property), nullptr);
   }
 }
 
@@ -81,7 +81,7 @@ TEST(Run, StopsAtASignalAndLeavesNoChild) {
       if (!std::exchange(raised, true)) std::raise(signal);
     };
     const Summary summary =
-        run(sim::parse_setting("phi-coin"), {.instances = 1ULL << 60, .on_progress = interrupt});
+        run(model::parse_setting("phi-coin"), {.instances = 1ULL << 60, .on_progress = interrupt});
     EXPECT_TRUE(summary.interrupted);
     EXPECT_FALSE(has_children());
   }
@@ -95,7 +95,7 @@ TEST(Run, LeavesNothingWhenItIsKilled) {
     const auto die = [](const Summary& summary) {
       if (summary.instances > 0) std::raise(SIGKILL);
     };
-    run(sim::parse_setting("phi-coin"),
+    run(model::parse_setting("phi-coin"),
         {.instances = 1ULL << 60, .directory = directory, .on_progress = die});
   }).wait();
   int orphans = 0;

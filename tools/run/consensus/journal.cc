@@ -2,7 +2,7 @@
 
 #include <algorithm>
 
-#include "phi/isolate/process.h"
+#include "fuzz/isolate/process.h"
 
 namespace phi::run {
 namespace {
@@ -16,12 +16,12 @@ static_assert(std::atomic<Standing>::is_always_lock_free);
 
 }  // namespace
 
-void Entry::record(const View<int>& decision) {
+void JournalEntry::record(const View<int>& decision) {
   for (const ProcessId p : decision.known()) values[p] = decision[p];
   decided.store(decision.known().bits(), std::memory_order_release);
 }
 
-std::optional<View<int>> Entry::decision() const {
+std::optional<View<int>> JournalEntry::decision() const {
   if (decided == 0) return std::nullopt;
   View<int> view;
   for (const ProcessId p : ProcessSet::from_bits(decided)) view.insert(p, values[p]);
@@ -31,13 +31,13 @@ std::optional<View<int>> Entry::decision() const {
 Journal::Journal(const Group& group)
     : processes_(group.processes()),
       max_moves_(processes_ * (2 * group.faults() + 4 + 2 * kMaxRounds)),
-      entry_bytes_((sizeof(Entry) + 2 * max_moves_ + 63) / 64 * 64),
+      entry_bytes_((sizeof(JournalEntry) + 2 * max_moves_ + 63) / 64 * 64),
       window_(std::clamp<std::size_t>(kJournalBytes / (processes_ * entry_bytes_), 8, 1024)),
       memory_(isolate::shared_memory(kProgressBytes + window_ * processes_ * entry_bytes_)) {}
 
-Entry& Journal::entry(std::uint64_t instance, ProcessId p) const {
+JournalEntry& Journal::entry(std::uint64_t instance, ProcessId p) const {
   const std::size_t index = p * window_ + instance % window_;
-  return *reinterpret_cast<Entry*>(memory_.get() + kProgressBytes + index * entry_bytes_);
+  return *reinterpret_cast<JournalEntry*>(memory_.get() + kProgressBytes + index * entry_bytes_);
 }
 
 bool Journal::at_rest(std::uint64_t instance, ProcessSet dead) const {
@@ -59,7 +59,7 @@ bool Journal::at_rest(std::uint64_t instance, ProcessSet dead) const {
 
 void Journal::retire(std::uint64_t instance) const {
   for (const ProcessId p : ProcessSet::all(processes_)) {
-    Entry& used = entry(instance, p);
+    JournalEntry& used = entry(instance, p);
     used.standing.store({}, std::memory_order_relaxed);
     used.moves.store(0, std::memory_order_relaxed);
     used.decided.store(0, std::memory_order_relaxed);

@@ -30,7 +30,7 @@ struct Standing {
 };
 
 // One process in one instance. Its moves follow it in memory.
-struct Entry {
+struct JournalEntry {
   // A move is the index of the process whose next message was read, or kCoin + a side.
   static constexpr std::uint16_t kCoin = kMaxProcesses;
 
@@ -62,9 +62,9 @@ class Journal {
   // How many instances it holds.
   std::uint64_t window() const { return window_; }
 
-  Entry& entry(std::uint64_t instance, ProcessId p) const;
+  JournalEntry& entry(std::uint64_t instance, ProcessId p) const;
   // The room for an entry's moves. Further ones are only counted.
-  std::span<std::uint16_t> moves(Entry& entry) const {
+  std::span<std::uint16_t> moves(JournalEntry& entry) const {
     return {reinterpret_cast<std::uint16_t*>(&entry + 1), max_moves_};
   }
 

@@ -63,7 +63,7 @@ std::optional<shm::detail::Envelope> Member::receive(shm::detail::Window window)
 
 std::size_t Member::flip(std::size_t sides) {
   const std::size_t side = link_.flip(sides);
-  note(Entry::kCoin + side);
+  note(JournalEntry::kCoin + side);
   return side;
 }
 

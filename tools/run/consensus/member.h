@@ -64,7 +64,7 @@ class Member {
   shm::detail::Waiter waiter_;
   base::Random random_;
   std::uint64_t instance_ = 0;
-  Entry* entry_ = nullptr;
+  JournalEntry* entry_ = nullptr;
   std::uint32_t written_ = 0;
   bool published_ = true;
   std::array<std::uint32_t, kMaxProcesses> received_{};

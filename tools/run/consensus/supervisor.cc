@@ -11,11 +11,11 @@
 #include <stdexcept>
 #include <thread>
 
+#include "fuzz/isolate/process.h"
 #include "phi/core/text.h"
-#include "phi/isolate/process.h"
 #include "phi/model/spec.h"
 #include "phi/shm/segment.h"
-#include "tools/run/consensus/witness.h"
+#include "tools/run/consensus/instance_replay.h"
 #include "tools/run/signals.h"
 #include "tools/run/tally.h"
 
@@ -111,10 +111,9 @@ class Supervisor {
       return;
     }
     sim::Simulator& simulator = witness_.simulator();
-    const sim::PropertyMask violated = simulator.conclude();
-    note_violations(summary_, *setting_.spec, violated, [&] {
-      return sim::Trace{setting_, {simulator.steps().begin(), simulator.steps().end()}};
-    });
+    const model::PropertyMask violated = simulator.conclude();
+    note_violations(summary_, *setting_.spec, violated,
+                    [&] { return trace::Trace{setting_, simulator.steps()}; });
     count_instance(summary_, simulator, violated, false);
   }
 
@@ -128,7 +127,7 @@ class Supervisor {
   const Options& options_;
   Scenario scenario_;
   Journal journal_;
-  Witness witness_;
+  InstanceReplay witness_;
   Signals signals_;
   std::deque<isolate::Process> children_;
   std::uint64_t judged_ = 0;

@@ -23,7 +23,7 @@
 #include <string>
 #include <thread>
 
-#include "phi/isolate/process.h"
+#include "fuzz/isolate/process.h"
 #include "phi/phi/coin.h"
 #include "phi/phi/lattice.h"
 #include "phi/shm/segments.h"

@@ -16,7 +16,7 @@
 #include <string>
 #include <vector>
 
-#include "phi/base/files.h"
+#include "fuzz/util/files.h"
 #include "phi/base/words.h"
 #include "phi/trace/explain.h"
 #include "tools/run/run.h"
@@ -34,7 +34,7 @@ std::uint64_t number_of(const char* text) {
 }
 
 void soak(const std::string& flags, std::uint64_t calls, Options options) {
-  const Setting setting = sim::parse_setting(
+  const Setting setting = model::parse_setting(
       fmt::format("kv --option snapshot-every=16 --option calls={} {}", calls, flags));
   options.instances = 1;
   const Summary summary = run(setting, options);
@@ -43,7 +43,7 @@ void soak(const std::string& flags, std::uint64_t calls, Options options) {
              summary.seconds);
   for (const FailedInstance& finding : summary.findings) {
     const std::filesystem::path file = std::filesystem::absolute(finding.property + ".trace");
-    base::write_file(file, sim::write_trace(finding.trace));
+    util::write_file(file, trace::write_trace(finding.trace));
     fmt::print("VIOLATED {}: {}\n", finding.property, file.string());
   }
   if (!summary.findings.empty()) throw std::runtime_error("a property is violated");

@@ -35,5 +35,4 @@ sh_test(
         "//docs/tutorial/lease:corpus/stale-read.trace",
         "//docs/tutorial/lease:lease.h",
     ],
-    tags = ["libfuzzer"],
 )

@@ -1,3 +1,0 @@
-#include "props/harness/talker.h"
-
-PHI_REGISTER(phi::harness::talker);

@@ -1,0 +1,3 @@
+#include "props/testing/tests/talker.h"
+
+PHI_REGISTER(phi::testing::talker);

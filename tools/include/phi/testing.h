@@ -1,0 +1,1 @@
+../../../props/testing/phi/testing.h
