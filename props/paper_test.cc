@@ -195,7 +195,7 @@ TEST(TransitionOfStates, IsNotConvergent) {
 }
 
 // At the size of the paper's examples, and at that of its design problem.
-class Proofs : public testing::TestWithParam<std::size_t> {
+class Proofs : public ::testing::TestWithParam<std::size_t> {
  protected:
   ::testing::AssertionResult is_not_refuted(const std::string& property) const {
     return for_all_runs(setting_, 2000, keeps(property));
@@ -220,8 +220,8 @@ TEST_P(Proofs, Theorem1AgreementIsRefuted) { EXPECT_TRUE(is_refuted("agreement")
 TEST_P(Proofs, Theorem1ValidityIsNotRefuted) { EXPECT_TRUE(is_not_refuted("validity")); }
 TEST_P(Proofs, Theorem1TerminationIsRefuted) { EXPECT_TRUE(is_refuted("termination")); }
 
-INSTANTIATE_TEST_SUITE_P(Processes, Proofs, testing::Values(3, 5),
-                         testing::PrintToStringParamName());
+INSTANTIATE_TEST_SUITE_P(Processes, Proofs, ::testing::Values(3, 5),
+                         ::testing::PrintToStringParamName());
 
 }  // namespace
 }  // namespace phi::props

@@ -11,7 +11,7 @@ namespace phi::props {
 namespace {
 
 constexpr std::string_view kBudgets =
-    "format 1\nruns libfuzzer 300 limit 1000\nruns rapidcheck 300 limit 1000\n";
+    "format 1\nruns libfuzzer-fast 300 limit 1000\nruns rapidcheck 300 limit 1000\n";
 
 Record one_record(const std::string& line) {
   return parse_verdicts(std::string(kBudgets) + line, "v.txt").at(0);
@@ -29,9 +29,13 @@ std::string refusal(const std::string& text) {
 class EachEngine : public ::testing::TestWithParam<std::string> {
  protected:
   Trial try_with_engine(const Record& record) {
-    const auto budget = std::ranges::find(record.budgets, GetParam(), &Budget::engine);
-    if (budget == record.budgets.end()) throw std::logic_error("no budget for " + GetParam());
-    return try_record(record, *budget, 1, trace::Effort::kQuick);
+    // `suite` does without the sanitizers, so here libFuzzer makes the same runs with them.
+    const std::string recorded = GetParam() == "libfuzzer" ? "libfuzzer-fast" : GetParam();
+    const auto found = std::ranges::find(record.budgets, recorded, &Budget::engine);
+    if (found == record.budgets.end()) throw std::logic_error("no budget for " + recorded);
+    Budget budget = *found;
+    budget.engine = GetParam();
+    return try_record(record, budget, 1, trace::Effort::kQuick);
   }
 };
 

@@ -8,14 +8,14 @@
 #include "phi/trace/explain.h"
 
 int main(int argc, char** argv) {
-  namespace sim = phi::sim;
   if (argc != 6) return 2;
   const std::vector<std::string> words(argv, argv + argc);
   std::size_t number = 0;
-  for (const trace::Trace& trace : phi::triage::sample_failures(
-           model::parse_setting(words[5]), words[3], std::stoul(words[2]), words[4] == "faults")) {
+  for (const phi::trace::Trace& trace :
+       phi::triage::sample_failures(phi::model::parse_setting(words[5]), words[3],
+                                    std::stoul(words[2]), words[4] == "faults")) {
     phi::util::write_file(fmt::format("{}/{}.trace", words[1], ++number),
-                          trace::write_trace(trace));
+                          phi::trace::write_trace(trace));
   }
   return 0;
 }

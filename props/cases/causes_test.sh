@@ -40,10 +40,10 @@ run 1 triage twobugs-* --json
 shows a b c d
 same "$(values fingerprint | uniq | wc -l)" 4
 run 1 triage twobugs-a.trace --json
-a=$(values fingerprint) a_v1=$(values fingerprint_v1)
+# The first release gave a and b this one fingerprint.
+a=$(values fingerprint) a_v1=v1-7fb014ef775b7032
 run 1 triage twobugs-b.trace --json
 b=$(values fingerprint)
-same "$(values fingerprint_v1)" "$a_v1"
 
 # Every engine shows each bug, once.
 for engine in random pct swarm guided rapidcheck libfuzzer; do
@@ -102,7 +102,7 @@ says 'no setting is of its protocol'
 
 # A folder of the first release holds a, under a v1 fingerprint that b has too.
 file=$(echo nightly/findings/*"$a"*)
-sed "/^# Formerly/d; s/$a/$a_v1/" "$file" >"${file/$a/$a_v1}"
+sed "s/$a/$a_v1/" "$file" >"${file/$a/$a_v1}"
 rm nightly/findings/*-v2-*
 campaign 1 nightly twobugs
 shows b

@@ -7,7 +7,7 @@ set -euo pipefail
 cd "$(dirname "$(readlink -f "$0")")/../.."
 # shellcheck source=tools/bench/spin.sh
 source tools/bench/spin.sh
-tools/bazel build //tools:phi //tools/bench:steps >&2
+tools/bazel build --define=phi_workers=true //tools:phi //tools/bench:steps >&2
 work=$(mktemp -d)
 trap 'rm -rf "$work"' EXIT
 

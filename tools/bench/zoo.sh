@@ -15,7 +15,7 @@ if [[ ! $seconds =~ ^[0-9.]+$ || ! $seeds =~ ^[1-9][0-9]*$ ]]; then
   echo "usage: $0 [SECONDS [SEEDS [ENGINE...]]]" >&2
   exit 2
 fi
-[[ -n ${PHI:-} ]] || tools/bazel build //tools:phi >&2
+[[ -n ${PHI:-} ]] || tools/bazel build --define=phi_workers=true //tools:phi >&2
 work=$(mktemp -d)
 trap 'rm -rf "$work"' EXIT
 

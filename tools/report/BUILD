@@ -59,5 +59,6 @@ phi_test(
         "//lib/base",
         "//tools/third_party:fmt",
         "//tools/third_party:json",
+        "//tools/third_party:pugixml",
     ],
 )

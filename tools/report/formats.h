@@ -1,4 +1,4 @@
-// The formats of a report, each in a file of its name. docs/exports.md describes them.
+// The formats of a report, each in a file of its name. docs/reports.md describes them.
 #pragma once
 
 #include <string>

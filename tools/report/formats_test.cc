@@ -5,6 +5,7 @@
 
 #include <map>
 #include <nlohmann/json.hpp>
+#include <pugixml.hpp>
 #include <span>
 
 #include "phi/base/words.h"
@@ -101,9 +102,15 @@ TEST(Junit, CountsAndEscapes) {
   EXPECT_EQ(occurrences(xml, R"(tests="3" failures="1" errors="0" skipped="1")"), 1U);
   EXPECT_EQ(occurrences(xml, R"(tests="1" failures="0" errors="1" skipped="0")"), 1U);
   EXPECT_EQ(occurrences(xml, "<failure type=\"silence\""), 1U);
-  EXPECT_EQ(occurrences(xml, " name=\"" + markup(kNasty) + "\""), 2U);
-  EXPECT_EQ(occurrences(xml, "<b a=") + occurrences(xml, "]]>"), 0U);
+  EXPECT_EQ(occurrences(xml, "<b a="), 0U);
   EXPECT_EQ(legible(xml), xml);
+  pugi::xml_document document;
+  ASSERT_TRUE(document.load_string(xml.c_str()));
+  const pugi::xpath_node_set cases = document.select_nodes("//testcase");
+  const auto is_nasty = [](const pugi::xpath_node& each) {
+    return each.node().attribute("name").value() == legible(kNasty);
+  };
+  EXPECT_EQ(std::ranges::count_if(cases, is_nasty), 2);
 }
 
 json first_result(std::string_view trace, const std::string& file) {

@@ -25,7 +25,15 @@ def _if_precompiled(values):
     return select({Label(":precompile"): values, "//conditions:default": []})
 
 def precompiled_options(header, copts):
-    """The `copts` and `deps` of a target that uses that precompiled_header of this package."""
+    """Has a target use a precompiled header.
+
+    Args:
+      header: The name of a precompiled_header of this package.
+      copts: The flags that it was compiled with.
+
+    Returns:
+      The target's `copts`, and what to add to its `deps`.
+    """
     label = Label(":" + header)
     path = "/".join([part for part in ["$(BINDIR)", label.workspace_root, label.package, header + ".pch"] if part])
 

@@ -51,5 +51,5 @@ verdicts 'phi : agrement'
 run 2 suite --verdicts verdicts.txt
 says "^error: verdicts.txt:3: .*agrement" errors
 
-PHI_WORKER=absent run 2 suite
-says '^error: libFuzzer and the sanitizers need the instrumented worker' errors
+PHI_FAST_WORKER=absent run 2 suite
+says '^error: libfuzzer-fast needs the fast worker' errors
