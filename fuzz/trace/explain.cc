@@ -3,6 +3,7 @@
 #include <fmt/format.h>
 
 #include <algorithm>
+#include <cctype>
 #include <utility>
 
 #include "phi/base/words.h"
@@ -211,7 +212,11 @@ std::string note_text(const Setting& setting, ToldStep::Note note) {
 
 std::string one_effect_text(const Setting& setting, ProcessId p, const ToldStep::Effect& effect) {
   if (effect.number == 0) {
-    return (setting.spec->traits.many_outputs ? "outputs " : "decides ") + effect.text;
+    if (!setting.spec->traits.many_outputs) return "decides " + effect.text;
+    // An output such as "leads term 1" would otherwise read as a part of the sentence.
+    const bool is_phrase = effect.text.find(' ') != std::string::npos &&
+                           std::islower(static_cast<unsigned char>(effect.text[0])) != 0;
+    return is_phrase ? "outputs \"" + effect.text + '"' : "outputs " + effect.text;
   }
   const std::string name = fmt::format("{}.{}", to_text(p), effect.number);
   if (effect.recipients.size() != 1) return fmt::format("writes {}, {}", name, effect.text);

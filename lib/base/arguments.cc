@@ -1,6 +1,7 @@
 #include "phi/base/arguments.h"
 
 #include <cmath>
+#include <locale>
 #include <sstream>
 #include <stdexcept>
 #include <utility>
@@ -15,11 +16,14 @@ std::string with_default(const std::string& help, const std::string& value) {
 }
 
 double real_number(const std::string& text) {
-  const auto number = parse_number<double>(text);
-  if (!number || !std::isfinite(*number) || *number < 0) {
+  // libc++ has no from_chars for a double.
+  std::istringstream in(text);
+  in.imbue(std::locale::classic());
+  double number = 0;
+  if (!(in >> std::noskipws >> number) || !in.eof() || !std::isfinite(number) || number < 0) {
     throw std::invalid_argument("expected a number of 0 or more, not " + quote(text));
   }
-  return *number;
+  return number;
 }
 
 template <class Number>

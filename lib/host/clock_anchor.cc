@@ -34,7 +34,7 @@ bool ClockAnchor::is_adrift() const {
 
 void ClockAnchor::renew() {
   wall_zero = boot_zero + wall_clock_lead().count();
-  ceiling = std::max(ceiling, (BootClock::now() - zero() + kReserve).count());
+  ceiling = std::max<std::int64_t>(ceiling, (BootClock::now() - zero() + kReserve).count());
 }
 
 }  // namespace phi::host

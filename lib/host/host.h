@@ -55,8 +55,8 @@ class Host {
       static_assert(StartsWithoutInput<N>, "this node's start needs an input");
       loop_.start(core::Event::start());
     } else {
-      const typename N::Input& converted = (input, ...);
-      loop_.start(core::Event::start(&converted));
+      static_assert(sizeof...(Input) == 1, "a node has one input");
+      (start_with<N>(input), ...);
     }
   }
 
@@ -95,6 +95,11 @@ class Host {
   const N& node() const { return *node_.node; }
 
  private:
+  template <class Node>
+  void start_with(const typename Node::Input& input) {
+    loop_.start(core::Event::start(&input));
+  }
+
   // The deadline must not overflow.
   static constexpr std::chrono::hours kLongestWait{24 * 365};
 

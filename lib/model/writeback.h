@@ -32,7 +32,8 @@ struct Writeback {
     kTear,  // the same, but the file grows as if all had arrived
   };
 
-  // In the form kFates, the last of so many fates also stands for all older changes.
+  // In the form kFates, the newest changes get a fate each, up to this many. All older changes
+  // share the fate of the oldest of those.
   static constexpr std::size_t kFates = 4;
   static constexpr std::uint32_t kPatterns = 1U << 2 * kFates;
   // The checker tears a write at each of so many first places.

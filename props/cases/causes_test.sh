@@ -144,7 +144,7 @@ same "$(values detail | wc -l)" 16
 says '"sound has failed for 16 reasons, which is the limit'
 campaign 1 many voices --option way=many
 same "$(values detail | wc -l)" 32
-says '^warning: sound has 32 causes'
+says '^Warning: sound has 32 causes'
 
 # An empty pass is a warning.
 for engine in guided libfuzzer; do
