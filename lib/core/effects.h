@@ -142,6 +142,7 @@ struct Effects : EffectList {
 
   // Removes the effects after `place`.
   void truncate(Place place) {
+    if (place.total() == 0) return clear_lists();
     while (messages.size() > place.sends) messages.pop_back();
     while (outputs.size() > place.outputs) outputs.pop_back();
     while (replies.size() > place.replies) replies.pop_back();

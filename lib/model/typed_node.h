@@ -46,7 +46,7 @@ class TypedNode final : public TestedNode {
     if constexpr (StartsWithInput<N>) {
       if (event.kind == core::Event::Kind::kStart) {
         const auto input = static_cast<typename N::Input>(static_cast<int>(event.number));
-        return dispatch(core::Event::start(&input));
+        return core::dispatch(*node_, core::Event::start(&input), name_, processes_, effects_);
       }
     }
     if constexpr (HandlesCalls<N>) {

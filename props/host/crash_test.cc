@@ -180,7 +180,7 @@ bool kill_after(int calls, const std::function<void()>& work) {
 }
 
 std::set<Sight> real_sights() {
-  const std::string folder = testing::TempDir() + "/clerk-" + std::to_string(getpid());
+  const std::string folder = ::testing::TempDir() + "/clerk-" + std::to_string(getpid());
   std::set<Sight> sights;
   for (const bool is_slow : {false, true}) {
     bool was_killed = true;
