@@ -1,6 +1,6 @@
 #!/usr/bin/env bash
 # How long `phi check --safety` takes to find each safety fault of raft, paxos and vr, with the same
-# bounds for all faults of a protocol. Prints the table of docs/benchmarks.md.
+# bounds for all faults of a protocol. docs/benchmarks.md has the results.
 #
 #   tools/bench/check_zoo.sh [SECONDS]
 #

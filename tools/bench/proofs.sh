@@ -1,6 +1,6 @@
 #!/usr/bin/env bash
 # The monotonic search beside the plain one and SPIN, with the same bounds. Each search gets SECONDS
-# (600) and 8 GB. Prints the table of docs/benchmarks.md.
+# (600) and 8 GB. docs/benchmarks.md has the results.
 #
 #   tools/toolchain/with spin tools/bench/proofs.sh [SECONDS]
 #

@@ -1,6 +1,6 @@
 #!/usr/bin/env bash
 # How long `phi triage` takes for folders of unshrunk failing runs, and how many groups they make.
-# Prints the table of docs/benchmarks.md.
+# docs/benchmarks.md has the results.
 #
 #   tools/bench/triage.sh [COUNT]
 #
@@ -31,6 +31,7 @@ for size in $((count / 4)) "$count" $((count * 4)); do
 done
 row 'disagreements, n=5' "$count" agreement plain 'phi --processes 5'
 row 'stuck, n=3, with faults' "$count" termination faults phi
-grep -oE '"[a-z0-9-]+", *"[a-z-]+"' fuzz/zoo/common/bugs.cc | tr -d '",' | while read -r bug property; do
+# Plain random runs do not reach the faults after the first 20.
+grep -m 20 -oE '"[a-z0-9-]+", *"[a-z-]+"' fuzz/zoo/common/bugs.cc | tr -d '",' | while read -r bug property; do
   row "$bug" $((count / 100)) "$property" faults "${bug%%-*} --option bug=$bug"
 done

@@ -1,6 +1,6 @@
 #!/usr/bin/env bash
 # For each fault of the zoo and each engine: how long `phi fuzz --first` takes to find it from nothing,
-# and how short the trace is. Prints the table of docs/benchmarks.md.
+# and how short the trace is. docs/benchmarks.md has the results.
 #
 #   tools/bench/zoo.sh [SECONDS [SEEDS [ENGINE...]]]
 #
