@@ -63,24 +63,27 @@ bool Clients::is_news(const Rival& answer, const Processes& processes) const {
 }
 
 void Clients::hear(ProcessId p, std::size_t first, const Processes& processes, bool keeps_rivals) {
-  const EffectList& effects = processes(p).effects();
-  for (std::size_t i = first; i < effects.answers.size(); ++i) {
-    const EffectList::Answer& answer = effects.answers[i];
-    const auto index = static_cast<std::size_t>(answer.call.number - 1);
-    if (index >= calls_.size()) continue;
-    Call& call = calls_[index];
-    if (answer.refuses) {
-      --call.attempts;
-      continue;
-    }
-    if (find(call.client) != answer.call) continue;
-    const Rival heard{static_cast<std::uint32_t>(index), static_cast<std::uint32_t>(i + 1),
-                      static_cast<std::uint32_t>(p), static_cast<std::uint32_t>(calls_.size())};
-    if (!call.answered()) {
-      take(heard);
-    } else if (keeps_rivals && is_news(heard, processes)) {
-      rivals_.push_back(heard);
-    }
+  const std::size_t replies = processes(p).effects().answers.size();
+  for (std::size_t i = first; i < replies; ++i) hear_one(p, i, processes, keeps_rivals);
+}
+
+void Clients::hear_one(ProcessId p, std::size_t reply, const Processes& processes,
+                       bool keeps_rivals) {
+  const EffectList::Answer& answer = processes(p).effects().answers[reply];
+  if (!has(answer.call)) return;
+  const auto index = static_cast<std::size_t>(answer.call.number - 1);
+  Call& call = calls_[index];
+  if (answer.refuses) {
+    --call.attempts;
+    return;
+  }
+  if (find(call.client) != answer.call) return;
+  const Rival heard{static_cast<std::uint32_t>(index), static_cast<std::uint32_t>(reply + 1),
+                    static_cast<std::uint32_t>(p), static_cast<std::uint32_t>(calls_.size())};
+  if (!call.answered()) {
+    take(heard);
+  } else if (keeps_rivals && is_news(heard, processes)) {
+    rivals_.push_back(heard);
   }
 }
 

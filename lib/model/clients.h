@@ -61,6 +61,7 @@ class Clients {
   void take(const Rival& rival);
 
   std::span<const Call> calls() const { return calls_; }
+  bool has(CallId id) const { return static_cast<std::size_t>(id.number - 1) < calls_.size(); }
   const Call& operator[](CallId id) const {
     return calls_[static_cast<std::size_t>(id.number - 1)];
   }
@@ -81,6 +82,8 @@ class Clients {
   // Takes the replies of p from index `first` on. Those that no client waits for are dropped.
   // Without `keeps_rivals`, so are all but the first answer to a call.
   void hear(ProcessId p, std::size_t first, const Processes& processes, bool keeps_rivals);
+  // The same for just the reply with that index.
+  void hear_one(ProcessId p, std::size_t reply, const Processes& processes, bool keeps_rivals);
 
   std::vector<std::uint32_t> pack() const;
   void unpack(std::span<const std::uint32_t> words);

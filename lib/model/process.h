@@ -109,11 +109,15 @@ class Process final : private EffectList::Listener {
   // kActs, unless the node orders its messages.
   Handling handling(ProcessId from, core::ValueRef message) const;
 
-  // The checker reshapes processes with these three. They are no events, so a process whose node
+  // The checker reshapes processes with these four. They are no events, so a process whose node
   // cannot be copied must not be copied afterwards.
   void rename(const Renaming& renaming);
   void truncate(EffectList::Place place) { node_->truncate(place); }
   void add_output(core::ValueRef output) { node_->add_output(output.get()); }
+  void add_reply(const EffectList::Answer& answer, core::ValueRef reply) {
+    list_->answers.push_back({answer.call, answer.refuses});
+    node_->add_reply(reply.get());
+  }
 
  private:
   // An event with all else that its result depended on.

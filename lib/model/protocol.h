@@ -181,9 +181,12 @@ class Protocol {
     static_assert(std::is_same_v<typename N::Operation, typename Model::Operation> &&
                       std::is_same_v<ReplyOf<N>, typename Model::Reply>,
                   "a node has the Operation and the Reply of its sequential model");
-    at_end(
-        "linearizable", "each call seems to take effect at one moment while it runs",
-        [first = std::move(first)](const World<N>& world) { return world.is_linearizable(first); });
+    const auto holds = [first = std::move(first)](const World<N>& world) {
+      return world.is_linearizable(first);
+    };
+    add(Kind::kAtEnd, "linearizable", "each call seems to take effect at one moment while it runs",
+        holds)
+        .by_history = true;
     return sometimes("a-call-is-answered", "a client gets an answer", &World<N>::answered);
   }
 
@@ -233,6 +236,13 @@ class Protocol {
   // for equality.
   Protocol& opaque_requests() {
     spec_.traits.opaque_requests = true;
+    return *this;
+  }
+  // Declares that timers and coins cannot take a node through endless states, as timers that only
+  // send again cannot. The monotonic search then needs no bound(). If this is false, it never ends.
+  Protocol& bounded_by_budgets() {
+    spec_.traits.bounded_by_budgets = true;
+    allow_renaming();
     return *this;
   }
   // Declares which messages a node has no more use for, so that the checker can forget them.

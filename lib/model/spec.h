@@ -63,6 +63,8 @@ struct Property {
   bool lasting = false;
   // Of the kind kAtEnd: see Protocol::by_outputs.
   bool by_outputs = false;
+  // Of the kind kAtEnd: it reads nothing but the calls of the clients and their answers.
+  bool by_history = false;
 };
 
 struct Option {
@@ -110,6 +112,7 @@ struct Traits {
   bool many_outputs = false;
   bool stores_before_sending = false;
   bool opaque_requests = false;
+  bool bounded_by_budgets = false;
   bool shared_memory = false;
   bool prompt_outputs = false;
 };

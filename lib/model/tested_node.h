@@ -32,8 +32,9 @@ class TestedNode : public core::AnyNode {
   // cannot be copied.
   virtual void save() = 0;
   virtual void restore() = 0;
-  // Adds an output of any node of this protocol to the effects.
+  // These add an output or a reply of any node of this protocol to the effects.
   virtual void add_output(const void* output) = 0;
+  virtual void add_reply(const void* reply) = 0;
 
   // The node itself, for type().state and for properties.
   const void* state() const { return state_; }

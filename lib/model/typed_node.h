@@ -4,6 +4,7 @@
 
 #include <cstddef>
 #include <memory>
+#include <optional>
 #include <string>
 #include <type_traits>
 #include <utility>
@@ -115,6 +116,12 @@ class TypedNode final : public TestedNode {
   void add_output(const void* output) override {
     effects_.outputs.push_back(*static_cast<const typename N::Output*>(output));
     effects_.output_positions.push_back(effects_.end().sends);
+  }
+
+  void add_reply([[maybe_unused]] const void* reply) override {
+    if constexpr (HandlesCalls<N> && !kIsWorker) {
+      effects_.replies.push_back(*static_cast<const std::optional<ReplyOf<N>>*>(reply));
+    }
   }
 
   // These three are for a Spec, which says what they do.

@@ -138,7 +138,7 @@ class World {
     static_assert(HandlesCalls<N>, "only a node with on_call has a history");
     std::vector<Call<typename N::Operation, typename N::Reply>> found;
     int number = 0;
-    for (const model::Clients::Call& call : global_state_.clients->calls()) {
+    for (const model::Clients::Call& call : beyond_outputs().clients->calls()) {
       if (++number; call.refused()) continue;
       found.push_back({call.client,
                        setting()
@@ -154,7 +154,7 @@ class World {
   }
   // Whether any client has an answer.
   bool answered() const {
-    return global_state_.clients != nullptr &&
+    return beyond_outputs().clients != nullptr &&
            std::ranges::any_of(global_state_.clients->calls(), &model::Clients::Call::answered);
   }
 

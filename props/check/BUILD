@@ -79,11 +79,13 @@ phi_test(
         "reference.cc",
         "reference.h",
         "reference_test.cc",
+        "server.h",
     ],
     copts = ["-O1"],
     deps = [
         "//fuzz/check",
         "//fuzz/sim",
+        "//fuzz/swarm",
         "//fuzz/trace",
         "//fuzz/util",
         "//lib:protocol",

@@ -144,5 +144,24 @@ TEST(TlaTwoPhase, HasThePublishedNumbersOfStates) {
   }
 }
 
+check::Result check_abd(const std::string& flags) {
+  const check::Options options{.threads = 2, .safety = true, .cross_check = false};
+  return check::check(model::parse_setting("abd --option calls=2 " + flags), options);
+}
+
+TEST(Abd, IsProvedLinearizable) {
+  const check::Result result = check_abd("--option restarts=1");
+  EXPECT_TRUE(result.proved());
+  EXPECT_TRUE(result.used("subsumption"));
+  EXPECT_TRUE(result.used("symmetry"));
+}
+
+TEST(Abd, HasItsDeepFaultFoundWithoutRandomRuns) {
+  const check::Result result =
+      check_abd("--option restarts=2 --option bug=abd-crash-vector-not-recovered");
+  const std::optional<trace::Trace>& witness = result.find("linearizable")->witness;
+  EXPECT_TRUE(witness && trace::replay(*witness).find("linearizable") != nullptr);
+}
+
 }  // namespace
 }  // namespace phi::props

@@ -12,12 +12,16 @@
 #include <cstdint>
 #include <map>
 #include <mutex>
+#include <optional>
 #include <set>
 #include <stdexcept>
 #include <string>
 #include <thread>
+#include <tuple>
+#include <utility>
 #include <vector>
 
+#include "fuzz/swarm/episode.h"
 #include "fuzz/util/hash.h"
 #include "phi/check/check.h"
 #include "phi/protocol.h"
@@ -25,6 +29,7 @@
 #include "props/check/device_node.h"
 #include "props/check/drifter.h"
 #include "props/check/random_protocol.h"
+#include "props/check/server.h"
 
 namespace phi::props {
 namespace {
@@ -388,6 +393,77 @@ TEST(Reference, TheMonotonicSearch) {
     }
     EXPECT_TRUE(std::ranges::includes(searched.rows, simulated.rows));
   }
+}
+
+std::string history_text(const model::GlobalState& now) {
+  std::string text;
+  for (const auto& call : World<Server>(now).history()) {
+    text +=
+        to_text(std::tuple(call.client, call.operation, call.reply, call.called, call.returned));
+  }
+  return text;
+}
+
+TEST(Reference, TheMonotonicSearchWithClients) {
+  std::set<std::string> shown;
+  std::optional<std::string> forbidden;
+  auto protocol = random_protocol<Server>();
+  protocol.operation("a", [](int) { return 0; }).operation("b", [](int) { return 1; });
+  model::Spec spec = protocol.bounded_by_budgets().spec();
+  const auto holds = [&](const model::GlobalState& now) {
+    return *shown.insert(history_text(now)).first != forbidden;
+  };
+  spec.add_property("watches", "", Kind::kAtEnd, holds).by_history = true;
+  const check::Options options{.threads = 1, .max_states = 20'000, .safety = true};
+  unsigned compared = 0;
+  for (const unsigned seed : next_seeds(96)) {
+    base::Random random(seed);
+    spec.traits.stores_before_sending = random.one_in(4);
+    const Setting setting =
+        model::resolve(spec, {"random",
+                              2,
+                              0,
+                              {{"seed", std::to_string(seed)},
+                               {"clients", std::to_string(1 + random.below(2U))},
+                               {"calls", random.one_in(4) ? "1" : "2"},
+                               {"retries", random.one_in(3) ? "1" : "0"},
+                               {"restarts", std::to_string(random.below(3U))}}});
+    SCOPED_TRACE(model::to_flags(setting));
+    forbidden.reset();
+    shown.clear();
+    const check::Result result = search_alone(setting, options);
+    ASSERT_TRUE(result.used("subsumption"));
+    if (!result.complete()) continue;
+    ++compared;
+    const std::set<std::string> searched = std::exchange(shown, {});
+    search_naively(setting, kNaiveStates / 3, [](const sim::Simulator& run) {
+      return std::ranges::all_of(
+          run.all(), [&](ProcessId p) { return run.process(p).effects().end().total() <= 5; });
+    });
+    // Random runs get deeper than the naive search.
+    sim::Simulator run(setting);
+    swarm::Episodes episodes(run);
+    for (int i = 0; i < 1000; ++i) {
+      run.reset();
+      episodes.play(swarm::SwarmConfig::draw(setting, random), random, 4 + random.below(30U));
+      run.conclude();
+    }
+    for (const std::string& history : shown) ASSERT_TRUE(searched.contains(history)) << history;
+    // Its witness is replayed, or the search throws.
+    forbidden = *std::ranges::max_element(shown, {}, &std::string::size);
+    EXPECT_EQ(search_alone(setting, options).find("watches")->verdict, Verdict::kViolated);
+  }
+  EXPECT_GE(compared, 32U);
+}
+
+TEST(Reference, APropertyOfOutputsIsNotShownAnEmptyHistory) {
+  auto protocol = random_protocol<Server>();
+  protocol.operation("a", [](int) { return 0; }).bounded_by_budgets();
+  protocol.by_outputs("unanswered", "",
+                      [](const World<Server>& world) { return !world.answered(); });
+  const model::Spec spec = protocol.spec();
+  EXPECT_THROW(search_alone(model::resolve(spec, {"random", 2, 0, {}}), {.safety = true}),
+               std::invalid_argument);
 }
 
 }  // namespace

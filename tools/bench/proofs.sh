@@ -66,3 +66,6 @@ measure "$paxos --option restarts=unlimited"
 measure "$raft --option max-term=3 --option restarts=0" raft -DT=3
 measure "$raft --option max-term=4 --option restarts=0"
 measure "$raft --option max-term=3 --option restarts=unlimited"
+measure "abd --option calls=2 --option restarts=2"
+measure "abd --option calls=3 --option restarts=0"
+measure "abd --option calls=3 --option restarts=1"

@@ -11,6 +11,8 @@ constexpr std::uint16_t kEnd = kMaxFactsAtAPlace;
 }  // namespace
 
 Antichains::Summary Antichains::pack(const SetState& state, Writer& writer) const {
+  writer.key_.assign(state.locals.begin(), state.locals.end());
+  writer.key_.resize(key_words_, state.clients);
   std::uint64_t signature = 0;
   writer.packed_.assign(state.facts.size() + processes_ + 1, kEnd);
   for (std::size_t i = 0; i < state.facts.size(); ++i) {
@@ -47,21 +49,21 @@ bool Antichains::covers(const Chain& chain, const Summary& summary, const Writer
 
 bool Antichains::covers(const SetState& state, Writer& writer) {
   const Summary summary = pack(state, writer);
-  Shard& shard = shard_of(state);
+  Shard& shard = shard_of(writer);
   const std::scoped_lock lock(shard.mutex);
-  const auto chain = shard.chains.find(absl::MakeConstSpan(state.locals));
+  const auto chain = shard.chains.find(absl::MakeConstSpan(writer.key_));
   return chain != shard.chains.end() && covers(chain->second, summary, writer);
 }
 
 std::optional<Antichains::Id> Antichains::insert(const SetState& state, Id parent, Writer& writer) {
   Summary summary = pack(state, writer);
-  Shard& shard = shard_of(state);
+  Shard& shard = shard_of(writer);
   const std::scoped_lock lock(shard.mutex);
-  auto chain = shard.chains.find(absl::MakeConstSpan(state.locals));
+  auto chain = shard.chains.find(absl::MakeConstSpan(writer.key_));
   if (chain != shard.chains.end() && covers(chain->second, summary, writer)) return std::nullopt;
   summary.id = store(state, parent, writer);
   if (chain == shard.chains.end()) {
-    chain = shard.chains.try_emplace({locals(summary.id), processes_}).first;
+    chain = shard.chains.try_emplace({key(summary.id), key_words_}).first;
   }
   const auto gives_way = [&](const Summary& other) {
     if (!may_subsume(summary, other) || !includes(writer.packed_.data(), facts(other.id)))
@@ -76,8 +78,8 @@ std::optional<Antichains::Id> Antichains::insert(const SetState& state, Id paren
 }
 
 Antichains::Id Antichains::store(const SetState& state, Id parent, Writer& writer) {
-  const std::size_t bytes =
-      sizeof(Record) + processes_ * sizeof(Local) + writer.packed_.size() * sizeof(std::uint16_t);
+  const std::size_t bytes = sizeof(Record) + key_words_ * sizeof(std::uint32_t) +
+                            writer.packed_.size() * sizeof(std::uint16_t);
   const auto units = static_cast<Id>((bytes + sizeof(Unit) - 1) / sizeof(Unit));
   if (writer.end_ - writer.next_ < units) {
     const std::scoped_lock lock(blocks_mutex_);
@@ -88,13 +90,14 @@ Antichains::Id Antichains::store(const SetState& state, Id parent, Writer& write
   const Id id = writer.next_;
   writer.next_ += units;
   new (&record(id)) Record{parent, state.restarts, state.requests, false};
-  std::ranges::copy(state.locals, locals(id));
+  std::ranges::copy(writer.key_, key(id));
   std::ranges::copy(writer.packed_, facts(id));
   return id;
 }
 
 void Antichains::read(Id id, SetState& state) const {
-  state.locals.assign(locals(id), locals(id) + processes_);
+  state.locals.assign(key(id), key(id) + processes_);
+  state.clients = key_words_ > processes_ ? key(id)[processes_] : 0;
   state.restarts = record(id).restarts;
   state.requests = record(id).requests;
   state.facts.clear();

@@ -1,7 +1,7 @@
 // The visited states of the monotonic search.
 //
-// One state subsumes another if it has the same local states, all of its facts, and as much of each
-// budget left. For each tuple of local states only those are kept that no other subsumes.
+// One state subsumes another if it has the same local states and clients, all of its facts, and as
+// much of each budget left. For each such key only those are kept that no other subsumes.
 #pragma once
 
 #include <absl/container/flat_hash_map.h>
@@ -23,6 +23,7 @@ namespace phi::check {
 
 struct SetState {
   absl::InlinedVector<Local, 8> locals;
+  ClientStates::Id clients = 0;
   std::uint16_t restarts = 0;
   std::uint16_t requests = 0;
   // Sorted.
@@ -40,15 +41,18 @@ class Antichains {
 
   class Writer {
     friend Antichains;
+    std::vector<std::uint32_t> key_;
     std::vector<std::uint16_t> packed_;
     // What is left of its block.
     Id next_ = 0;
     Id end_ = 0;
   };
 
-  // Unless `opaque_requests`, the number of the next request may matter, and so must be equal.
-  Antichains(std::size_t processes, bool opaque_requests)
-      : processes_(processes), opaque_requests_(opaque_requests) {}
+  // Without opaque requests, the number of the next request may matter, and so must be equal.
+  Antichains(std::size_t processes, const model::Traits& traits)
+      : processes_(processes),
+        key_words_(processes + (traits.takes_calls ? 1 : 0)),
+        opaque_requests_(traits.opaque_requests) {}
 
   // Stores the state, unless it is subsumed.
   std::optional<Id> insert(const SetState& state, Id parent, Writer& writer);
@@ -58,7 +62,7 @@ class Antichains {
   Id parent(Id id) const { return record(id).parent; }
 
  private:
-  // The local states follow it, and then the packed facts: for each process and for the outputs,
+  // The key follows it, and then the packed facts: for each process and for the outputs,
   // 16 bits for each fact there, and then kEnd.
   struct Record {
     Id parent;
@@ -77,7 +81,7 @@ class Antichains {
   using Chain = absl::InlinedVector<Summary, 1>;
   struct alignas(64) Shard {
     std::mutex mutex;
-    absl::flat_hash_map<absl::Span<const Local>, Chain> chains;
+    absl::flat_hash_map<absl::Span<const std::uint32_t>, Chain> chains;
   };
   // An Id counts these, and so reaches 32 GB.
   struct alignas(8) Unit {
@@ -89,12 +93,12 @@ class Antichains {
     return reinterpret_cast<Record&>(
         const_cast<Unit&>(blocks_[id / kBlockUnits][id % kBlockUnits]));
   }
-  Local* locals(Id id) const { return reinterpret_cast<Local*>(&record(id) + 1); }
+  std::uint32_t* key(Id id) const { return reinterpret_cast<std::uint32_t*>(&record(id) + 1); }
   std::uint16_t* facts(Id id) const {
-    return reinterpret_cast<std::uint16_t*>(locals(id) + processes_);
+    return reinterpret_cast<std::uint16_t*>(key(id) + key_words_);
   }
-  Shard& shard_of(const SetState& state) {
-    return shards_[hash_words(state.locals) % shards_.size()];
+  Shard& shard_of(const Writer& writer) {
+    return shards_[hash_words(writer.key_) % shards_.size()];
   }
   Summary pack(const SetState& state, Writer& writer) const;
   bool may_subsume(const Summary& greater, const Summary& lesser) const;
@@ -103,6 +107,7 @@ class Antichains {
   Id store(const SetState& state, Id parent, Writer& writer);
 
   std::size_t processes_;
+  std::size_t key_words_;
   bool opaque_requests_;
   std::array<Shard, 256> shards_;
   std::mutex blocks_mutex_;

@@ -28,13 +28,36 @@ bool is_subsequence(std::span<const Fact> part, std::span<const Fact> whole) {
 // Whatever can follow `lesser` can follow `greater`, if that spends no more restarts.
 bool covers(const Move& greater, const Move& lesser) {
   return !greater.threw && !lesser.threw && greater.to == lesser.to &&
-         greater.restarts <= lesser.restarts && std::ranges::includes(greater.facts, lesser.facts);
+         greater.answers == lesser.answers && greater.restarts <= lesser.restarts &&
+         std::ranges::includes(greater.facts, lesser.facts);
+}
+
+// The one, and then the other.
+Move joined(Move first, const Move& second) {
+  const auto append = [](auto& to, const auto& more) {
+    to.insert(to.end(), more.begin(), more.end());
+  };
+  first.restarts += second.restarts;
+  append(first.crashes, second.crashes);
+  if (second.threw) {
+    return {.from = first.from,
+            .to = first.from,
+            .restarts = first.restarts,
+            .threw = true,
+            .crashes = first.crashes};
+  }
+  first.to = second.to;
+  append(first.facts, second.facts);
+  sort_as_set(first.facts);
+  append(first.outputs, second.outputs);
+  append(first.answers, second.answers);
+  return first;
 }
 
 }  // namespace
 
-LocalGraph::LocalGraph(const Setting& setting, const Symmetry& symmetry)
-    : setting_(setting), symmetry_(symmetry), facts_(setting, symmetry) {
+LocalGraph::LocalGraph(const Setting& setting, const Symmetry& symmetry, ClientStates& clients)
+    : setting_(setting), symmetry_(symmetry), clients_(clients), facts_(setting, symmetry) {
   moves_.add({});
   for (const ProcessId p : ProcessSet::all(setting.processes)) {
     intern({std::make_unique<model::Process>(setting, p), p});
@@ -86,7 +109,7 @@ Reaction LocalGraph::compute(Local local, EventId event) {
       sort_as_set(wanted.facts);
       const Move& found = results[permutation][i];
       const auto parts = [](const Move& move) {
-        return std::tie(move.restarts, move.threw, move.facts, move.outputs);
+        return std::tie(move.restarts, move.threw, move.facts, move.outputs, move.answers);
       };
       if (parts(found) != parts(wanted)) throw NotSymmetric();
       orbit.push_back(found.to);
@@ -101,7 +124,8 @@ Reaction LocalGraph::compute(Local local, EventId event) {
       reaction.moves = moves_.add(std::move(results[i]));
       const Move& first = moves_[reaction.moves].front();
       reaction.eager = first.to == first.from && first.restarts == 0 && !first.threw &&
-                       first.outputs.empty() && kind_of(event) != EventKind::kRequest;
+                       first.outputs.empty() && first.answers.empty() &&
+                       kind_of(event) != EventKind::kRequest && kind_of(event) != EventKind::kCall;
       reaction.speaks = reaction.eager && !first.facts.empty();
     }
     remember(keys[i].first, keys[i].second, reaction);
@@ -153,10 +177,9 @@ std::vector<Move> LocalGraph::moves(Local local, EventId event) {
   if (!whole.move.threw && whole.move.restarts < setting_.budgets.restarts &&
       whole.state.process->effects().end().total() > 0) {
     std::vector<Move> crashes;
-    std::vector<std::string> seen;
-    add_crashes(before, event, whole, seen, crashes);
+    add_crashes(before, event, whole, crashes);
     // Most crashes within a step lead where a restart after it does, having sent less.
-    const Move later = finish(run(whole, event_id(EventKind::kRestart), nullptr));
+    const Move later = joined(found[0], recoveries(whole.state).front());
     const bool whole_is_allowed = within_bounds(states_[found[0].to]);
     for (std::size_t i = 0; i < crashes.size(); ++i) {
       Move& crash = crashes[i];
@@ -175,18 +198,54 @@ std::vector<Move> LocalGraph::moves(Local local, EventId event) {
   return found;
 }
 
-// Adds each crash within the handler that leads from `before` to `whole`, with its restart.
+// Adds each crash within the handler that leads from `before` to `whole`, with each recovery.
 void LocalGraph::add_crashes(const Attempt& before, EventId event, const Attempt& whole,
-                             std::vector<std::string>& seen, std::vector<Move>& found) {
+                             std::vector<Move>& found) {
+  for (std::uint32_t i = 0; i < 2 * whole.state.process->effects().end().total(); ++i) {
+    const model::CrashPoint point = model::CrashPoint::nth(i);
+    const Attempt crashed = run(before, event, &point);
+    // A restart may forget what is bounded, though the messages that carry it have left.
+    if (!within_bounds(crashed.state)) continue;
+    const Move first = effects_of(crashed);
+    for (const Move& recovery : recoveries(crashed.state)) {
+      if (first.restarts + recovery.restarts <= setting_.budgets.restarts)
+        found.push_back(joined(first, recovery));
+    }
+  }
+}
+
+// Many events crash in one state, and what follows depends on that state alone.
+const std::vector<Move>& LocalGraph::recoveries(const State& crashed) {
+  std::string key = bytes_of(crashed);
+  if (const auto known = recoveries_.find(key); known != recoveries_.end()) return known->second;
+  const Attempt before{{crashed.process->clone(), crashed.self, true, crashed.input}, {}};
+  before.state.process->truncate({});
+  const Attempt whole = run(before, event_id(EventKind::kRestart), nullptr);
+  std::vector<Move> found = {finish(whole)};
+  std::vector<std::string> seen;
+  add_crashes_of_recovery(before, whole, seen, found);
+  // One that adds nothing to another costs a move in each reaction that leads here.
+  for (std::size_t i = found.size(); i-- > 1;) {
+    const auto is_better = [&](const Move& other) {
+      return &other != &found[i] && covers(other, found[i]) && other.outputs == found[i].outputs;
+    };
+    if (std::ranges::any_of(found, is_better))
+      found.erase(found.begin() + static_cast<std::ptrdiff_t>(i));
+  }
+  return recoveries_[std::move(key)] = std::move(found);
+}
+
+void LocalGraph::add_crashes_of_recovery(const Attempt& before, const Attempt& whole,
+                                         std::vector<std::string>& seen, std::vector<Move>& found) {
+  const EventId restart = event_id(EventKind::kRestart);
   if (whole.move.threw || whole.move.restarts >= setting_.budgets.restarts) return;
   const std::uint32_t effects =
       whole.state.process->effects().end().total() - before.state.process->effects().end().total();
   for (std::uint32_t i = 0; i < 2 * effects; ++i) {
     const model::CrashPoint point = model::CrashPoint::nth(i);
-    const Attempt crashed = run(before, event, &point);
-    // A restart may forget what is bounded, though the messages that carry it have left.
+    const Attempt crashed = run(before, restart, &point);
     if (!within_bounds(crashed.state)) continue;
-    const Attempt restarted = run(crashed, event_id(EventKind::kRestart), nullptr);
+    const Attempt restarted = run(crashed, restart, nullptr);
     found.push_back(finish(restarted));
     // Recovery can crash again and again. With a limit on restarts that ends by itself.
     if (setting_.budgets.restarts == kUnlimited) {
@@ -194,7 +253,7 @@ void LocalGraph::add_crashes(const Attempt& before, EventId event, const Attempt
       if (std::ranges::count(seen, mark) > 0) continue;
       seen.push_back(mark);
     }
-    add_crashes(crashed, event_id(EventKind::kRestart), restarted, seen, found);
+    add_crashes_of_recovery(crashed, restarted, seen, found);
   }
 }
 
@@ -232,14 +291,20 @@ LocalGraph::Attempt LocalGraph::run(const Attempt& before, EventId event,
 }
 
 Move LocalGraph::finish(const Attempt& attempt) {
-  Move move = attempt.move;
-  if (move.threw) return move;
+  if (attempt.move.threw) return attempt.move;
+  Move move = effects_of(attempt);
   move.to = intern(attempt.state);
+  return move;
+}
+
+Move LocalGraph::effects_of(const Attempt& attempt) {
+  Move move = attempt.move;
   for (const Fact fact : facts_.made_by(attempt.state.self, *attempt.state.process)) {
     if (place_of(fact) == kOutputs) move.outputs.push_back(fact);
     if (!facts_[fact].fleeting) move.facts.push_back(fact);
   }
   sort_as_set(move.facts);
+  move.answers = clients_.answers_of(*attempt.state.process);
   return move;
 }
 
@@ -330,7 +395,8 @@ void LocalGraph::test_obsolete() {
     Attempt attempt{{state.process->clone(), state.self, true, state.input}, {from, from}};
     apply(attempt, message, nullptr);
     const Move move = finish(attempt);
-    if (move.threw || move.to != from || !move.outputs.empty()) refute("the node acts on it");
+    if (move.threw || move.to != from || !move.outputs.empty() || !move.answers.empty())
+      refute("the node acts on it");
     if (fate == Obsolete::kIgnored && !move.facts.empty()) refute("the node answers it");
     if (fate == Obsolete::kIgnored) continue;
     const std::span<const Move> of_its_class = moves_of(react(from, facts_[message].message_class));

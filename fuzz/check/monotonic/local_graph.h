@@ -21,6 +21,7 @@
 #include <vector>
 
 #include "phi/check/field_watch.h"
+#include "phi/check/monotonic/client_states.h"
 #include "phi/check/monotonic/facts.h"
 #include "phi/check/storage/symmetry.h"
 #include "phi/model/process.h"
@@ -44,6 +45,8 @@ struct Move {
   std::vector<Fact> facts = {};
   // All of them, in order.
   std::vector<Fact> outputs = {};
+  // To clients, in order.
+  std::vector<ClientStates::Answer> answers = {};
   // Each is counted from the beginning of its handler.
   std::vector<model::CrashPoint> crashes = {};
   // Another move leads to as much, but has other outputs.
@@ -56,7 +59,8 @@ struct alignas(8) Reaction {
   std::uint32_t moves = 0;
   Obsolete obsolete = Obsolete::kNo;
   // The first move leaves the process as it is and spends no budget, so it can be taken at once.
-  // One with an output never is: that has to be judged again whenever more outputs have come.
+  // One with an output never is: that has to be judged again whenever more outputs have come. Nor
+  // is one that clients see.
   bool eager = false;
   // It is eager, and sends some message.
   bool speaks = false;
@@ -74,7 +78,7 @@ class LocalGraph {
     std::vector<EventId> own_events = {};
   };
 
-  LocalGraph(const Setting& setting, const Symmetry& symmetry);
+  LocalGraph(const Setting& setting, const Symmetry& symmetry, ClientStates& clients);
 
   Local initial(ProcessId p) const { return static_cast<Local>(p); }
   const State& operator[](Local local) const { return states_[local]; }
@@ -82,6 +86,7 @@ class LocalGraph {
     return images_[local * symmetry_.size() + permutation];
   }
   const Facts& facts() const { return facts_; }
+  ClientStates& clients() const { return clients_; }
 
   // Any thread may call this, and read what it leads to. Throws NotSymmetric.
   Reaction react(Local local, EventId event) {
@@ -132,12 +137,18 @@ class LocalGraph {
   Reaction of_class(Local local, Fact message_class);
   std::vector<Move> moves(Local local, EventId event);
   void add_crashes(const Attempt& before, EventId event, const Attempt& whole,
-                   std::vector<std::string>& seen, std::vector<Move>& found);
+                   std::vector<Move>& found);
+  // The restart from that state comes first, and then those that crash and restart again.
+  const std::vector<Move>& recoveries(const State& crashed);
+  void add_crashes_of_recovery(const Attempt& before, const Attempt& whole,
+                               std::vector<std::string>& seen, std::vector<Move>& found);
   static Attempt copy_of(const Attempt& attempt);
   void apply(Attempt& attempt, EventId id, const model::CrashPoint* crash) const;
   // Both of those, with the FieldWatch following the handler.
   Attempt run(const Attempt& before, EventId event, const model::CrashPoint* crash);
   Move finish(const Attempt& attempt);
+  // The same, but without `to`.
+  Move effects_of(const Attempt& attempt);
   bool within_bounds(const State& state);
   std::string bytes_of(const State& state) const;
   Local intern(const State& state);
@@ -145,6 +156,7 @@ class LocalGraph {
 
   const Setting& setting_;
   const Symmetry& symmetry_;
+  ClientStates& clients_;
   Facts facts_;
   StableVector<State> states_;
   StableVector<Local> images_;
@@ -161,6 +173,7 @@ class LocalGraph {
   std::mutex mutex_;
   FieldWatch field_watch_{*setting_.spec};
   absl::flat_hash_map<std::string, Local> ids_;
+  absl::flat_hash_map<std::string, std::vector<Move>> recoveries_;
   std::uint32_t bounds_hit_ = 0;
   sim::HandlerMask handlers_called_ = 0;
 };

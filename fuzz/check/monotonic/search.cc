@@ -45,6 +45,14 @@ constexpr std::chrono::milliseconds kSlice{50};
 // In one of so many slices, one thread makes random runs.
 constexpr std::size_t kSlicesToAProbe = 8;
 
+PropertyMask by_history(const model::Spec& spec) {
+  PropertyMask mask = 0;
+  for (std::size_t i = 0; i < spec.properties.size(); ++i) {
+    if (spec.properties[i].by_history) mask |= model::property_bit(i);
+  }
+  return mask;
+}
+
 // What the threads share.
 struct Shared {
   Antichains visited;
@@ -125,11 +133,12 @@ class Search final : public RunSource {
         open_(config.properties & ~setting.spec->mask(PropertyKind::kSometimes)),
         symmetry_(setting.processes, symmetric && setting.spec->rename != nullptr,
                   setting.spec->traits.opaque_inputs),
-        graph_(setting, symmetry_),
-        shared_{{setting.processes, setting.spec->traits.opaque_requests}} {
+        clients_(setting, open_ & by_history(*setting.spec)),
+        graph_(setting, symmetry_, clients_),
+        shared_{{setting.processes, setting.spec->traits}} {
     for (std::size_t i = 0; i < config.options.threads; ++i) {
-      workers_.emplace_back(SetSpace(setting, symmetry_, graph_, shared_.histories, open_),
-                            shared_);
+      workers_.emplace_back(
+          SetSpace(setting, symmetry_, graph_, shared_.histories, open_by_outputs()), shared_);
     }
   }
 
@@ -145,6 +154,7 @@ class Search final : public RunSource {
       result.transitions += worker.transitions;
       exploration_.threw |= worker.space.judge().threw();
     }
+    exploration_.threw |= clients_.threw();
     result.node_states = graph_.size();
     result.threads = workers_.size();
     result.bounds = node_bounds(setting_, graph_.bounds_hit());
@@ -165,8 +175,10 @@ class Search final : public RunSource {
   }
 
  private:
+  PropertyMask open_by_outputs() const { return open_ & ~by_history(*setting_.spec); }
+
   void explore() {
-    note_violated(workers_[0].space.violated_at_first(), Antichains::kNone);
+    note_violated(workers_[0].space.violated_at_first() | clients_[0].violated, Antichains::kNone);
     workers_[0].add_initial();
     // A search for exceptions alone goes on, but it is not what a violation is worth waiting for.
     while (shared_.frontier.waiting() > 0 && (witnesses_.empty() || (open_ & ~kException) != 0)) {
@@ -255,7 +267,7 @@ class Search final : public RunSource {
     try {
       graph_.test_obsolete();
       test_by_outputs(setting_, graph_, symmetry_, shared_.histories.moves(),
-                      open_ & ~exploration_.threw, result.transitions);
+                      open_by_outputs() & ~exploration_.threw, result.transitions);
     } catch (const std::invalid_argument& refusal) {
       if (!result.any(Verdict::kViolated)) throw;
       withdraw_passes(result);
@@ -267,6 +279,7 @@ class Search final : public RunSource {
   const SearchConfig& config_;
   PropertyMask open_;
   Symmetry symmetry_;
+  ClientStates clients_;
   LocalGraph graph_;
   Shared shared_;
   std::deque<Worker> workers_;
@@ -289,10 +302,10 @@ std::string monotonic_obstacle(const Setting& setting, const SearchConfig& confi
   if (traits.orders_its_messages) return "the node orders its messages itself, with handling()";
   if (setting.synchronous) return "the setting is synchronous";
   if (config.options.outcomes) return "--outcomes needs runs that come to rest";
-  constexpr std::array kCovered = {Kind::kStart,  Kind::kDeliver, Kind::kDuplicate, Kind::kCoin,
-                                   Kind::kTimer,  Kind::kRequest, Kind::kCrash,     Kind::kRestart,
-                                   Kind::kDrop,   Kind::kCut,     Kind::kHeal,      Kind::kLose,
-                                   Kind::kUnshown};
+  constexpr std::array kCovered = {Kind::kStart,   Kind::kDeliver, Kind::kDuplicate, Kind::kCoin,
+                                   Kind::kTimer,   Kind::kRequest, Kind::kCrash,     Kind::kRestart,
+                                   Kind::kDrop,    Kind::kCut,     Kind::kHeal,      Kind::kLose,
+                                   Kind::kUnshown, Kind::kCall,    Kind::kRetry};
   if (const sim::StepKind* kind = uncovered_kind(setting, kCovered)) {
     return fmt::format("the setting allows `{}` steps", kind->facts.word);
   }
@@ -302,7 +315,7 @@ std::string monotonic_obstacle(const Setting& setting, const SearchConfig& confi
   for (std::size_t i = 0; i < spec.properties.size(); ++i) {
     const model::Property& property = spec.properties[i];
     if ((config.properties & model::property_bit(i)) == 0 ||
-        property.kind == PropertyKind::kSometimes || property.by_outputs)
+        property.kind == PropertyKind::kSometimes || property.by_outputs || property.by_history)
       continue;
     return fmt::format(
         "{} is not declared with by_outputs(). That is right only if it reads just inputs and "
@@ -313,11 +326,17 @@ std::string monotonic_obstacle(const Setting& setting, const SearchConfig& confi
   if (budgets.requests == kUnlimited && !traits.opaque_requests) {
     return "with unlimited requests, declare opaque_requests(), or give option requests a number";
   }
-  const bool may_be_endless = traits.has_timers || traits.has_coins ||
-                              budgets.requests == kUnlimited || budgets.restarts == kUnlimited;
+  if (traits.takes_calls && (budgets.calls > kMaxCalls || budgets.retries == kUnlimited)) {
+    return fmt::format("options calls and retries must be numbers, and calls at most {}",
+                       kMaxCalls);
+  }
+  const bool may_be_endless =
+      ((traits.has_timers || traits.has_coins) && !traits.bounded_by_budgets) ||
+      budgets.requests == kUnlimited || budgets.restarts == kUnlimited;
   if (!may_be_endless || model::has_node_bound(setting)) return {};
   if (spec.bounds.empty())
-    return "its nodes may have no end of states: declare a bound() on what grows, such as a term";
+    return "its nodes may have no end of states: declare a bound() on what grows, such as a term, "
+           "or bounded_by_budgets() if nothing does";
   std::vector<std::string> names;
   for (const model::NodeBound& bound : spec.bounds) names.push_back(bound.option);
   return "its nodes have no end of states: give a number to option " + base::join(names, " and ");

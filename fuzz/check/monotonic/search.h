@@ -1,9 +1,10 @@
 // The monotonic search, for safety where any message may be lost, repeated or overtaken.
 //
 // The network is then a set that only grows: to lose a message is never to deliver it. A state is
-// the local states (local_graph.h), and the set of messages and outputs so far (facts.h). More
-// facts allow more, so moves that only add messages are taken at once (set_space.h), and a state is
-// dropped if another subsumes it (antichains.h). docs/soundness.md has the arguments.
+// the local states (local_graph.h), the clients (client_states.h), and the set of messages and
+// outputs so far (facts.h). More facts allow more, so moves that only add messages are taken at
+// once (set_space.h), and a state is dropped if another subsumes it (antichains.h).
+// docs/soundness.md has the arguments.
 #pragma once
 
 #include <string>

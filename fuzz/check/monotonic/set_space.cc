@@ -49,6 +49,9 @@ bool SetSpace::try_events(Stop& stop, ProcessId p, Visitor& visitor) {
       !try_event(stop, p, event_id(EventKind::kRequest, state.requests + 1U), visitor)) {
     return false;
   }
+  for (const EventId call : graph_.clients()[state.clients].calls) {
+    if (!try_event(stop, p, call, visitor)) return false;
+  }
   for (auto at = std::ranges::lower_bound(state.facts, first_at(p));
        at != state.facts.end() && place_of(*at) == p; ++at) {
     if (!try_event(stop, p, *at, visitor)) return false;
@@ -88,7 +91,7 @@ bool SetSpace::can_come_sooner(const Stop& stop, Taken step) {
            restarts <= stop.last.move->restarts + late.restarts;
   };
   for (const auto& [event, early] : stop.previous->loud) {
-    if (event != step.event || early->outputs != late.outputs ||
+    if (event != step.event || early->outputs != late.outputs || early->answers != late.answers ||
         !std::ranges::includes(early->facts, late.facts) || !costs_no_more(early->restarts)) {
       continue;
     }
@@ -98,7 +101,7 @@ bool SetSpace::can_come_sooner(const Stop& stop, Taken step) {
                             std::ranges::count(graph_[early->to].own_events, stop.last.event) > 0;
     if (!is_enabled) continue;
     for (const Move& after : graph_.moves_of(graph_.react(early->to, stop.last.event))) {
-      if (after.to == late.to && !after.threw && !after.is_only_judged &&
+      if (after.to == late.to && !after.threw && after.answers.empty() && !after.is_only_judged &&
           costs_no_more(early->restarts + after.restarts))
         return true;
     }
@@ -132,8 +135,9 @@ bool SetSpace::take(const SetState& state, EventId event, const Move& move) {
   const std::uint32_t restarts = setting_.budgets.restarts == kUnlimited ? 0 : move.restarts;
   if (restarts > setting_.budgets.restarts - state.restarts) return false;
   const bool is_request = kind_of(event) == EventKind::kRequest;
-  const bool is_idle =
-      move.to == move.from && move.facts.empty() && move.outputs.empty() && !move.threw;
+  const bool concerns_clients = kind_of(event) == EventKind::kCall || !move.answers.empty();
+  const bool is_idle = move.to == move.from && move.facts.empty() && move.outputs.empty() &&
+                       !move.threw && !concerns_clients;
   if (is_idle && (!is_request || setting_.spec->traits.opaque_requests)) return false;
 
   next_ = state;
@@ -146,6 +150,7 @@ bool SetSpace::take(const SetState& state, EventId event, const Move& move) {
   const ProcessId p = graph_[move.from].self;
   next_.locals[p] = move.to;
   replacing_.clear();
+  if (concerns_clients) tell_clients(event, move);
   make(event, move);
   if (move.is_only_judged && violated_ == 0) {
     pending_.clear();
@@ -154,6 +159,15 @@ bool SetSpace::take(const SetState& state, EventId event, const Move& move) {
   if (move.to != move.from) revisit(p);
   add_pending();
   return true;
+}
+
+void SetSpace::tell_clients(EventId event, const Move& move) {
+  ClientStates& clients = graph_.clients();
+  if (kind_of(event) == EventKind::kCall) next_.clients = clients.after(next_.clients, event);
+  for (const ClientStates::Answer answer : move.answers)
+    next_.clients = clients.after(next_.clients, answer);
+  violated_ |= clients[next_.clients].violated;
+  silent_ = false;
 }
 
 void SetSpace::make(EventId event, const Move& move) {

@@ -1,9 +1,10 @@
 // The successors of a state of the monotonic search. After each move, all eager moves are taken
 // and obsolete messages are forgotten.
 //
-// A move is silent if it adds no fact. Nobody else can tell that it was made, so it can wait until
-// its process makes one that is not. A successor is some silent moves of one process, and then
-// that. It is left out if the last of the silent moves could as well come afterwards.
+// A move is silent if it adds no fact, and no client has a part in it. Nobody else can tell that it
+// was made, so it can wait until its process makes one that is not. A successor is some silent
+// moves of one process, and then that. It is left out if the last of the silent moves could as well
+// come afterwards.
 #pragma once
 
 #include <cstdint>
@@ -72,6 +73,7 @@ class SetSpace {
   bool can_come_sooner(const Stop& stop, Taken step);
   void add_stop(const Stop& previous, Taken last, Visitor& visitor);
   bool take(const SetState& state, EventId event, const Move& move);
+  void tell_clients(EventId event, const Move& move);
   void make(EventId event, const Move& move);
   void revisit(ProcessId p);
   void add_pending();

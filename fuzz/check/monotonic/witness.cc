@@ -76,9 +76,19 @@ class Follower final : public SetSpace::Visitor {
   }
 
   Step step_for(ProcessId p, const Taken& taken) const {
+    if (kind_of(taken.event) == EventKind::kCall) return call(p, taken.event);
     return kind_of(taken.event) == EventKind::kDeliver
                ? delivery(p, taken.move->from, taken.event)
                : step_of(*simulator_.setting().spec, p, taken.event);
+  }
+
+  Step call(ProcessId p, EventId id) const {
+    const core::Event event = event_of(*simulator_.setting().spec, p, id);
+    const model::Clients& clients = simulator_.clients();
+    const auto client = static_cast<std::uint32_t>(event.call.client);
+    if (!clients.has(event.call)) return Step::call(p, client, event.number);
+    return Step::retry(p, client,
+                       clients.newer_than(static_cast<std::size_t>(event.call.number - 1)));
   }
 
   // Of the newest message that the fact stands for.

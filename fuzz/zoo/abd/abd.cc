@@ -91,6 +91,14 @@ class Abd {
     context.send(from, {Kind::kAnswer, message.incarnation, message.round, value_, crash_vector_});
   }
 
+  // Rounds only rise, and so do incarnations.
+  Obsolete obsolete(ProcessId /*from*/, const Message& message) const {
+    const int first_open = phase_ == Phase::kIdle ? round_ + 1 : round_;
+    const bool is_over =
+        std::pair(message.incarnation, message.round) < std::pair(crash_vector_[self_], first_open);
+    return message.kind == Kind::kAnswer && is_over ? Obsolete::kIgnored : Obsolete::kNo;
+  }
+
   std::string describe() const {
     return fmt::format("{}, holds {}, vector {}", to_text(phase_), value_.describe(),
                        to_text(crash_vector_));
@@ -149,6 +157,12 @@ class Abd {
     } else {
       context.reply(call_, newest_.version == 0 ? Reply::of({}) : Reply::of(newest_.value));
     }
+    // So that nodes which differ only in how their last round went are in one state.
+    newest_ = {};
+    quorum_.clear();
+    heard_of_.fill(0);
+    call_ = {};
+    to_write_.reset();
   }
 
   Bug bug_;
@@ -181,6 +195,8 @@ Protocol<Abd> abd_protocol() {
       })
       .operation("read", [](int) { return Abd::Operation::read(); })
       .operation("write", [](int call) { return Abd::Operation::write(call); })
+      .obsolete(&Abd::obsolete)
+      .bounded_by_budgets()
       .linearizable<history::Register>();
   return protocol;
 }
