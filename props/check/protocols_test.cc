@@ -145,7 +145,7 @@ TEST(TlaTwoPhase, HasThePublishedNumbersOfStates) {
 }
 
 check::Result check_abd(const std::string& flags) {
-  const check::Options options{.threads = 2, .safety = true, .cross_check = false};
+  const check::Options options{.threads = 2, .cross_check = false, .safety = true};
   return check::check(model::parse_setting("abd --option calls=2 " + flags), options);
 }
 
