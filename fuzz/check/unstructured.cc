@@ -3,6 +3,7 @@
 #include <optional>
 
 #include "phi/sim/enabled.h"
+#include "phi/sim/fair.h"
 
 namespace phi::check {
 
