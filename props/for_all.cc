@@ -2,6 +2,7 @@
 
 #include "fuzz/engines/rapidcheck/generators.h"
 #include "phi/trace/explain.h"
+#include "phi/trace/replay.h"
 #include "props/check_property.h"
 #include "props/testing/outputs.h"
 
@@ -59,7 +60,7 @@ RunPredicate keeps(const std::string& property) {
 trace::Trace trace_of(const Setting& setting, const fuzz::Schedule& schedule) {
   sim::Simulator simulator(setting);
   fuzz::run(simulator, schedule);
-  return {setting, simulator.steps()};
+  return trace::trace_of(simulator);
 }
 
 }  // namespace phi::props

@@ -32,7 +32,7 @@ Trace settled(Trace trace) {
   run_steps(trace, simulator);
   base::Random random(1);
   sim::settle(simulator, random);
-  return {trace.setting, simulator.steps()};
+  return trace_of(simulator);
 }
 
 TEST(Crash, BetweenTwoWritesUndoesTheRestOfTheStep) {

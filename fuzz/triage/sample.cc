@@ -2,6 +2,7 @@
 
 #include "fuzz/swarm/episode.h"
 #include "phi/sim/fair.h"
+#include "phi/trace/replay.h"
 
 namespace phi::triage {
 
@@ -20,7 +21,7 @@ std::vector<trace::Trace> sample_failures(const Setting& setting, const std::str
     }
     sim::settle(simulator, random);
     if (simulator.conclude() == 0) continue;
-    traces.push_back({setting, simulator.steps()});
+    traces.push_back(trace::trace_of(simulator));
     if (simulator.ending() == sim::Ending::kAtRest && !setting.spec->traits.has_timers) {
       std::erase(traces.back().steps, sim::Step::settle());
     }

@@ -32,6 +32,7 @@ phi_library(
         ":run",
         "//fuzz/isolate:process",
         "//fuzz/sim",
+        "//fuzz/trace",
         "//fuzz/zoo:consensus",
         "//lib/base",
         "//lib/core",

@@ -237,7 +237,7 @@ class Instance {
   // No real run can show that something never happens, but the simulator can go on from its end.
   // That is new to the node, which may not survive it.
   model::PropertyMask judge_fair_suffix() {
-    const trace::Trace real{simulator_.setting(), simulator_.steps()};
+    const trace::Trace real = trace::trace_of(simulator_);
     auto [suffix, death] = isolate::run_isolated<Suffix>([&] {
       sim::Simulator simulator(real.setting);
       simulator.monitor().watch(judged_properties(*setting_.spec));

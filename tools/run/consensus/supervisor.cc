@@ -15,6 +15,7 @@
 #include "phi/core/text.h"
 #include "phi/model/spec.h"
 #include "phi/shm/segment.h"
+#include "phi/trace/replay.h"
 #include "tools/run/consensus/instance_replay.h"
 #include "tools/run/signals.h"
 #include "tools/run/tally.h"
@@ -112,8 +113,7 @@ class Supervisor {
     }
     sim::Simulator& simulator = witness_.simulator();
     const model::PropertyMask violated = simulator.conclude();
-    note_violations(summary_, *setting_.spec, violated,
-                    [&] { return trace::Trace{setting_, simulator.steps()}; });
+    note_violations(summary_, *setting_.spec, violated, [&] { return trace::trace_of(simulator); });
     count_instance(summary_, simulator, violated, false);
   }
 
