@@ -77,10 +77,13 @@ phi_library(
     files = sources([
         "abd",
         "commit",
+        "isr",
         "paxos",
         "rb",
+        "readq",
         "tla_two_phase",
         "vr",
+        "zab",
     ]),
     deps = [
         ":common",

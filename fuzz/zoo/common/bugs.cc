@@ -69,6 +69,8 @@ constexpr Exhibit kExhibits[] = {
     {Bug::kTransferWithinLease, "kv-transfer-within-lease", "linearizable"},
     // Michael, Ports, Sharma and Szekeres, 2017
     {Bug::kViewForgotten, "vrr-view-forgotten", "committed-entries-stay", true},
+    // etcd#20418
+    {Bug::kContextReused, "readq-context-reused", "linearizable", true},
     // The rest were made up, to be hard to find.
     {Bug::kNonceIgnored, "vrr-nonce-ignored", "committed-entries-stay", true},
     {Bug::kStaleAckCounted, "raft-stale-ack-counted", "committed-entries-stay", true},
@@ -79,6 +81,10 @@ constexpr Exhibit kExhibits[] = {
     {Bug::kOldPrimaryTrusted, "vrr-old-primary-trusted", "same-entries-applied", true},
     {Bug::kCrashVectorNotRecovered, "abd-crash-vector-not-recovered", "linearizable", true},
     {Bug::kIncarnationRolledBack, "abd-incarnation-rolled-back", "linearizable", true},
+    {Bug::kStaleFetchCounted, "isr-stale-fetch-counted", "committed-entries-stay", true},
+    {Bug::kOldRefusalCounted, "isr-old-refusal-counted", "committed-entries-stay", true},
+    {Bug::kOldSyncCounted, "zab-old-sync-counted", "committed-entries-stay", true},
+    {Bug::kHistoryTakenAgain, "zab-history-taken-again", "committed-entries-stay", true},
 };
 
 }  // namespace

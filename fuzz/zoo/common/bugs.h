@@ -55,6 +55,11 @@ enum class Bug : std::uint8_t {
   kOldPrimaryTrusted,
   kCrashVectorNotRecovered,
   kIncarnationRolledBack,
+  kOldSyncCounted,
+  kHistoryTakenAgain,
+  kStaleFetchCounted,
+  kOldRefusalCounted,
+  kContextReused,
 };
 
 struct Exhibit {
