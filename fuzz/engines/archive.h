@@ -7,18 +7,12 @@
 #include <utility>
 #include <vector>
 
-#include "fuzz/engines/tournament.h"
+#include "fuzz/search/path.h"
+#include "fuzz/search/tournament.h"
 #include "phi/base/random.h"
 #include "phi/sim/step.h"
 
 namespace phi::fuzz {
-
-// The beginning of a run.
-struct Path {
-  std::vector<sim::Step> steps;
-  // The seed of the SwarmConfig that led there.
-  std::uint64_t config = 0;
-};
 
 // The abstract states that a search has seen, and the paths to some of them. It holds about 50 MB
 // at most.
@@ -50,14 +44,14 @@ class Archive {
   }
 
   // The path to a state, the rarer the likelier.
-  const Path& pick(base::Random& random) {
+  const Path<sim::Step>& pick(base::Random& random) {
     ArchivedPath& path = by_staleness(Winner::kLowest, random);
     ++path.uses;
     return path;
   }
 
  private:
-  struct ArchivedPath : Path {
+  struct ArchivedPath : Path<sim::Step> {
     std::size_t cell = 0;
     std::uint64_t uses = 0;
   };

@@ -1,16 +1,19 @@
 // Swarm runs, guided by abstract states and transitions. Paths to them are kept. Later runs replay
 // a prefix of such a path, the rarer its end the more often, and go on differently from there.
+// Where the setting suits turns, a search among those gets half of the steps.
 
 #include <algorithm>
 #include <array>
+#include <optional>
 #include <span>
 #include <vector>
 
 #include "fuzz/engines/archive.h"
-#include "fuzz/engines/rare_events.h"
 #include "fuzz/search/corpus_folder.h"
 #include "fuzz/search/engine.h"
 #include "fuzz/search/feedback.h"
+#include "fuzz/search/rare_events.h"
+#include "fuzz/search/turn_search.h"
 #include "fuzz/swarm/episode.h"
 #include "phi/base/random.h"
 #include "phi/sim/enabled.h"
@@ -28,37 +31,70 @@ class Guide {
         episodes_(simulator_),
         feedback_(simulator_),
         corpus_(session.job().corpus, simulator_.setting()),
-        events_(has_timers() ? Transition::kAspects : 0) {}
+        events_(has_timers() ? Transition::kAspects : 0) {
+    if (swarm::suits_turns(simulator_.setting())) turns_.emplace(simulator_);
+  }
 
   void go() {
     corpus_.for_each([&](const Schedule& schedule) {
       if (!session_.begin_run()) return false;
-      run(simulator_, schedule);
-      session_.end_run();
-      learn(0);
+      if (turns_ && TurnSearch::is_of_turns(schedule)) {
+        run_turns(*turns_, schedule);
+      } else {
+        feedback_.note_features(true);
+        run(simulator_, schedule);
+        session_.end_run();
+        learn(0);
+      }
       return true;
     });
+    // How many more steps the turns have had than the episodes.
+    std::ptrdiff_t lead = 0;
     while (session_.begin_run()) {
-      config_ = random_.next();
-      // Only the states between the prefix and the fair suffix are counted.
-      feedback_.note_features(false);
-      const std::size_t known = replay_prefix();
-      feedback_.note_features(true);
-      base::Random for_config(config_);
-      const std::size_t length = swarm::draw_length(simulator_.setting(), random_);
-      auto config = swarm::SwarmConfig::draw_with_stragglers(simulator_.setting(), for_config);
-      // What the prefix has left in flight may be what makes it rare, so it mostly stays there.
-      if (known > 0 && has_timers() && !random_.one_in(4)) config.old_messages_flow = 0;
-      episodes_.play(config, random_, known == 0 ? length : length / (has_timers() ? 3 : 2));
-      feedback_.note_features(false);
-      sim::settle(simulator_, random_);
-      session_.end_run();
-      const auto path = learn(known);
-      if (!path.empty() && saved_++ < session_.job().max_saved) corpus_.save(path);
+      if (turns_ && lead < 0) {
+        const Schedule& schedule = turns_->propose(random_);
+        if (run_turns(*turns_, schedule) && may_save()) corpus_.save(schedule);
+        lead += 1 + std::ssize(simulator_.steps());
+      } else {
+        const auto path = run_episodes();
+        if (!path.empty() && may_save()) corpus_.save(path);
+        lead -= 1 + std::ssize(simulator_.steps());
+      }
     }
   }
 
  private:
+  bool may_save() { return saved_++ < session_.job().max_saved; }
+
+  // True if the run has come to something new.
+  bool run_turns(TurnSearch& turns, const Schedule& schedule) {
+    feedback_.note_features(false);
+    turns.play(schedule);
+    // A fair suffix is as long as all the turns, and shows little that more of them would not.
+    if (random_.one_in(3)) sim::settle(simulator_, random_);
+    session_.end_run();
+    return turns.learn(feedback_.transitions(), random_);
+  }
+
+  // Returns the path to its last new state.
+  std::span<const sim::Step> run_episodes() {
+    config_ = random_.next();
+    // Only the states between the prefix and the fair suffix are counted.
+    feedback_.note_features(false);
+    const std::size_t known = replay_prefix();
+    feedback_.note_features(true);
+    base::Random for_config(config_);
+    const std::size_t length = swarm::draw_length(simulator_.setting(), random_);
+    auto config = swarm::SwarmConfig::draw_with_stragglers(simulator_.setting(), for_config);
+    // What the prefix has left in flight may be what makes it rare, so it mostly stays there.
+    if (known > 0 && has_timers() && !random_.one_in(4)) config.old_messages_flow = 0;
+    episodes_.play(config, random_, known == 0 ? length : length / (has_timers() ? 3 : 2));
+    feedback_.note_features(false);
+    sim::settle(simulator_, random_);
+    session_.end_run();
+    return learn(known);
+  }
+
   bool has_timers() const { return simulator_.traits().has_timers; }
 
   // Returns how many steps it took. A quarter of the runs begin afresh, or with timers a fifth.
@@ -80,7 +116,7 @@ class Guide {
     return replay(path, random_.one_in(4) ? path.size() : random_.below(path.size() + 1));
   }
 
-  std::size_t replay_to_transition(RareEvents& events) {
+  std::size_t replay_to_transition(RareEvents<sim::Step>& events) {
     if (events.empty()) return 0;
     const std::span<const sim::Step> path = adopt(events.pick(random_));
     const std::size_t count = random_.below(8U) < 3 ? path.size() : random_.below(path.size() + 1);
@@ -94,7 +130,7 @@ class Guide {
 
   // The mix of faults that has led to something rare may well lead further. Without timers the mix
   // is little more than a pattern of delays, and there a new one does better.
-  std::span<const sim::Step> adopt(const Path& path) {
+  std::span<const sim::Step> adopt(const Path<sim::Step>& path) {
     if (!random_.one_in(4) && has_timers()) config_ = path.config;
     return path.steps;
   }
@@ -153,20 +189,9 @@ class Guide {
 
   // In each aspect, keeps the path to the run's rarest transition.
   void learn_transitions(std::size_t known) {
-    const std::span<const Transition> all = feedback_.transitions();
-    const std::span news(std::ranges::upper_bound(all, known, {}, &Transition::steps), all.end());
     for (std::size_t aspect = 0; aspect < events_.size(); ++aspect) {
-      RareEvents& events = events_[aspect];
-      RareEvents::Id rarest = 0;
-      std::size_t length = 0;
-      for (const Transition& transition : news) {
-        if (transition.hashes[aspect] == 0) continue;
-        const RareEvents::Id id = events.visit(transition.hashes[aspect]);
-        if (length > 0 && !events.is_rarer(id, rarest)) continue;
-        rarest = id;
-        length = transition.steps;
-      }
-      if (length > 0) events.keep(rarest, path_to(length), config_, random_);
+      if (const auto rarest = events_[aspect].visit(feedback_.transitions(), known, aspect))
+        events_[aspect].keep(rarest->id, path_to(rarest->steps), config_, random_);
     }
   }
 
@@ -189,13 +214,14 @@ class Guide {
   // Apart, since global states far outnumber local ones in a large group.
   Archive local_;
   Archive global_;
-  // One for each aspect of a transition. Without timers there are no transitions.
-  std::vector<RareEvents> events_;
+  // One for each aspect of a transition. Without timers, episodes gain nothing by them.
+  std::vector<RareEvents<sim::Step>> events_;
+  std::optional<TurnSearch> turns_;
 };
 
-[[maybe_unused]] const bool kGuided =
-    register_engine({"guided", "swarm runs that go on from the rarest states seen so far",
-                     [](Session& session) { Guide(session).go(); }, true});
+[[maybe_unused]] const bool kGuided = register_engine(
+    {"guided", "runs that vary the paths to the rarest states and steps seen so far",
+     [](Session& session) { Guide(session).go(); }, true});
 
 }  // namespace
 }  // namespace phi::fuzz

@@ -40,7 +40,12 @@ void CorpusFolder::for_each(const std::function<bool(const Schedule&)>& visit) c
 
 void CorpusFolder::save(std::span<const sim::Step> steps) {
   if (folder_.empty()) return;
-  const std::string bytes = encode_schedule({0, choices_for(*simulator_, steps)}, setting_);
+  save({0, choices_for(*simulator_, steps)});
+}
+
+void CorpusFolder::save(const Schedule& schedule) const {
+  if (folder_.empty()) return;
+  const std::string bytes = encode_schedule(schedule, setting_);
   util::write_file(folder_ / fmt::format("{:016x}", util::hash_bytes(bytes)), bytes);
 }
 

@@ -26,6 +26,7 @@ class CorpusFolder {
 
   // Adds the schedule that stands for these steps, under the hash of its bytes.
   void save(std::span<const sim::Step> steps);
+  void save(const Schedule& schedule) const;
 
  private:
   std::filesystem::path folder_;

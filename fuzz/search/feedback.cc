@@ -4,6 +4,7 @@
 #include <bit>
 #include <utility>
 
+#include "fuzz/swarm/turn.h"
 #include "phi/base/random.h"
 
 namespace phi::fuzz {
@@ -37,7 +38,10 @@ Abstraction abstract(const model::Spec& spec, const model::Process& process) {
 }  // namespace
 
 Feedback::Feedback(sim::Simulator& simulator)
-    : simulator_(simulator), locals_(simulator.processes()), shares_(simulator.processes()) {
+    : simulator_(simulator),
+      locals_(simulator.processes()),
+      shares_(simulator.processes()),
+      notes_transitions_(simulator.traits().has_timers || swarm::suits_turns(simulator.setting())) {
   simulator_.listen(this);
 }
 
@@ -55,7 +59,7 @@ void Feedback::on_reset() {
 void Feedback::on_step(const sim::Step& step) {
   const ProcessId p = step.process;
   if (step.subject() != sim::Subject::kProcess && !step.is_event()) return;
-  if (simulator_.traits().has_timers && !simulator_.settled()) transitions_.note(step);
+  if (notes_transitions_ && !simulator_.settled()) transitions_.note(step);
   if (!notes_features_) {
     unseen_.insert(p);
   } else if (look_at(p)) {

@@ -37,7 +37,7 @@ class Feedback : public sim::StepListener {
 
   // Of the run so far: one for each step that changed the abstract state.
   std::span<const Feature> features() const { return features_; }
-  // None unless the protocol has timers, and none of the fair suffix.
+  // None unless the protocol has timers or suits turns, and none of the fair suffix.
   std::span<const Transition> transitions() const { return transitions_.all(); }
 
  private:
@@ -50,6 +50,7 @@ class Feedback : public sim::StepListener {
   std::vector<std::uint64_t> locals_;
   // For each process, its part of `sum_`.
   std::vector<std::uint64_t> shares_;
+  bool notes_transitions_;
   std::uint64_t sum_ = 0;
   bool notes_features_ = true;
   // Those that have taken a step while it did not.

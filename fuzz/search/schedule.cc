@@ -5,6 +5,8 @@
 #include <cmath>
 
 #include "fuzz/swarm/episode.h"
+#include "fuzz/swarm/kinds.h"
+#include "fuzz/swarm/turn_player.h"
 #include "phi/base/random.h"
 #include "phi/sim/aftermath.h"
 #include "phi/sim/enabled.h"
@@ -50,11 +52,15 @@ Action action_for(const StepKind& kind) {
 }
 
 // The upper half of a byte's values go round the named actions. Each further kind of step takes
-// four values from the top of the lower half, and the rest are progress, but for kEpisodes. Where
-// such a kind does not occur, its action is progress too, so adding one leaves stored schedules as
-// they were.
+// four values from the top of the lower half, and the rest are progress, but for kEpisodes and the
+// turns. Where such a kind does not occur, its action is progress too, so adding one leaves stored
+// schedules as they were.
 constexpr std::uint8_t kByteOfEpisodes = 1;
+constexpr std::uint8_t kByteOfTurns = 2;
+constexpr std::size_t kFirstTurn = static_cast<std::size_t>(Action::kTurn);
 Action action_of(std::uint8_t byte) {
+  if (byte >= kByteOfTurns && byte < kByteOfTurns + swarm::Turn::kCauses)
+    return static_cast<Action>(kFirstTurn + byte - kByteOfTurns);
   if (byte == kByteOfEpisodes) return Action::kEpisodes;
   if (byte >= 128) return static_cast<Action>((byte - 128U) % Choice::kActions);
   const std::size_t further = (127U - byte) / 4;
@@ -64,6 +70,7 @@ Action action_of(std::uint8_t byte) {
 constexpr std::uint8_t byte_of(Action action) {
   if (action == Action::kEpisodes) return kByteOfEpisodes;
   const auto number = static_cast<std::size_t>(action);
+  if (number >= kFirstTurn) return static_cast<std::uint8_t>(kByteOfTurns + number - kFirstTurn);
   if (number >= Choice::kActions)
     return static_cast<std::uint8_t>(127 - 4 * (number - Choice::kActions));
   return action == Action::kProgress ? 0 : static_cast<std::uint8_t>(128 + number);
@@ -94,7 +101,7 @@ Choice choice_for_point(const Step& crash, EffectList::Place before, const Effec
 std::size_t steps_of(Choice choice) {
   if (choice.action == Action::kEpisodes)
     return static_cast<std::size_t>(std::exp2(choice.index / kIndexesToDouble));
-  return choice.action == Action::kEpisode ? kEpisodeSteps : 1;
+  return choice.action == Action::kEpisode || turn_of(choice) ? kEpisodeSteps : 1;
 }
 
 // The lowest index at which a choice of kEpisodes takes at least that many steps.
@@ -114,12 +121,9 @@ class Follower {
   }
 
  private:
-  // The first member of a set that is not empty, from `wanted` on and round.
   ProcessId nearest(ProcessSet among, std::uint8_t wanted) const {
     const std::size_t processes = simulator_.processes();
-    const ProcessSet later =
-        among - ProcessSet::all(wanted < processes ? wanted : wanted % processes);
-    return (later.empty() ? among : later).front();
+    return swarm::nearest(among, wanted < processes ? wanted : wanted % processes);
   }
   ProcessId process(ProcessSet among) const { return nearest(among, choice_.process); }
   ProcessId peer(ProcessSet among) const { return nearest(among, choice_.peer); }
@@ -300,8 +304,35 @@ std::vector<Action> further_actions(const Setting& setting) {
   return actions;
 }
 
+// `process` also has the target in its two highest bits. `peer` has the multicast that is starved
+// or the last sending in its four lowest, then a bit for the slow disk, and then the quorum.
+std::optional<swarm::Turn> turn_of(Choice choice) {
+  using swarm::Turn;
+  const std::size_t cause = static_cast<std::size_t>(choice.action) - kFirstTurn;
+  if (cause >= Turn::kCauses) return std::nullopt;
+  const unsigned cut = choice.peer % 16U;
+  return Turn{.cause = static_cast<Turn::Cause>(cause),
+              .target = static_cast<Turn::Target>(choice.process / 64 % 3),
+              .process = ProcessId(choice.process % 64U),
+              .quorum = static_cast<Turn::Quorum>(choice.peer / 32U % Turn::kQuorums),
+              .starved = cut <= Turn::kMostStarved ? cut : 0,
+              .last_sending = cut <= Turn::kMostStarved ? 0 : cut - Turn::kMostStarved,
+              .slow_disk = (choice.peer & 16) != 0,
+              .seed = choice.index};
+}
+
+Choice choice_of(const swarm::Turn& turn) {
+  const unsigned cut =
+      turn.last_sending > 0 ? swarm::Turn::kMostStarved + turn.last_sending : turn.starved;
+  return {static_cast<Action>(kFirstTurn + static_cast<std::size_t>(turn.cause)),
+          static_cast<std::uint8_t>(64 * static_cast<std::size_t>(turn.target) + turn.process),
+          static_cast<std::uint8_t>(32 * static_cast<unsigned>(turn.quorum) +
+                                    (turn.slow_disk ? 16 : 0) + cut),
+          turn.seed};
+}
+
 void follow(Simulator& simulator, Choice choice, std::uint32_t seed) {
-  if (!simulator.broken()) Follower(simulator, choice, seed).go();
+  if (!simulator.broken() && !turn_of(choice)) Follower(simulator, choice, seed).go();
 }
 
 Choice draw_episodes(std::size_t steps, base::Random& random) {
@@ -326,7 +357,15 @@ void keep_steps(std::vector<Choice>& choices, std::size_t steps) {
 }
 
 void run(Simulator& simulator, const Schedule& schedule) {
-  for (const Choice choice : schedule.choices) follow(simulator, choice, schedule.seed);
+  std::optional<swarm::TurnPlayer> player;
+  for (const Choice choice : schedule.choices) {
+    if (const std::optional<swarm::Turn> turn = turn_of(choice)) {
+      if (!player) player.emplace(simulator).begin_run(schedule.seed);
+      player->play(*turn);
+    } else {
+      follow(simulator, choice, schedule.seed);
+    }
+  }
   base::Random random(schedule.seed);
   sim::settle(simulator, random);
 }

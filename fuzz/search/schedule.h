@@ -11,6 +11,7 @@
 #include <string_view>
 #include <vector>
 
+#include "fuzz/swarm/turn.h"
 #include "phi/base/random.h"
 #include "phi/model/setting.h"
 #include "phi/sim/simulator.h"
@@ -38,6 +39,8 @@ struct Choice {
     kHeal,     // the link from `peer`; if index is odd, every link
     kFlush,    // `process` gets all that is on its way to it, in order
     kEpisode,  // a short stretch of steps, drawn from the three bytes as a seed: see episode.h
+    // This and the next few are a turn, one for each cause. The other bytes are its fields.
+    kTurn = 240,
     // A long stretch, with stragglers, drawn from the schedule's seed: its mix of faults also from
     // `process`, and its steps also from `peer`. Its length grows with `index`,
     // so a lower one gives a beginning of the same steps.
@@ -56,7 +59,7 @@ struct Choice {
 };
 
 struct Schedule {
-  // Of the fair suffix, and of kEpisodes.
+  // Of the fair suffix, and of kTurn and kEpisodes.
   std::uint32_t seed = 0;
   std::vector<Choice> choices;
 
@@ -72,7 +75,12 @@ bool comes_from_outside(Choice::Action action);
 // The actions of the further kinds of step that occur in the setting, the weightier ones repeated.
 std::vector<Choice::Action> further_actions(const Setting& setting);
 
-// Takes the step or steps that a choice stands for, if any can be taken.
+// Nothing, if the choice is no turn.
+std::optional<swarm::Turn> turn_of(Choice choice);
+Choice choice_of(const swarm::Turn& turn);
+
+// Takes the step or steps that a choice stands for, if any can be taken. A turn means something
+// only within run().
 void follow(sim::Simulator& simulator, Choice choice, std::uint32_t seed = 0);
 
 // A choice of kEpisodes with about that many steps.

@@ -10,5 +10,6 @@ phi_library(
     deps = [
         "//fuzz/sim",
         "//lib/base",
+        "//lib/model",
     ],
 )

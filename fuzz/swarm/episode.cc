@@ -3,6 +3,7 @@
 #include <array>
 #include <utility>
 
+#include "fuzz/swarm/kinds.h"
 #include "phi/sim/aftermath.h"
 #include "phi/sim/enabled.h"
 
@@ -19,11 +20,6 @@ constexpr unsigned kCrashesForOneUnshown = 4;
 // These are drawn at the start of a run, or along with a crash.
 bool has_its_own_moment(Kind kind) {
   return kind == Kind::kOffset || sim::step_kind(kind).facts.is_part_of_crash;
-}
-
-template <std::size_t N>
-unsigned one_of(base::Random& random, const unsigned (&values)[N]) {
-  return values[random.below(N)];
 }
 
 }  // namespace
@@ -50,7 +46,6 @@ SwarmConfig SwarmConfig::draw(const Setting& setting, base::Random& random) {
   // A quorum that goes on by itself is what most faults of consensus need.
   config.shapes = random.one_in(3) ? 1U << static_cast<unsigned>(Episodes::Shape::kClique)
                                    : 1 + random.below((1U << Episodes::kShapes) - 1);
-  // Stored schedules hold seeds, so a kind that does not occur must take nothing from `random`.
   for (const sim::StepKind* kind : sim::generic_kinds()) {
     const sim::StepKind::Facts& facts = kind->facts;
     if (facts.role == sim::StepKind::Role::kFair || !kind->occurs_in(setting)) continue;
@@ -90,15 +85,11 @@ SwarmConfig SwarmConfig::draw_with_stragglers(const Setting& setting, base::Rand
   return config;
 }
 
-Episodes::Episodes(sim::Simulator& simulator) : simulator_(simulator), stragglers_(simulator) {
-  for (const sim::StepKind* kind : sim::generic_kinds()) {
-    // A writeback means something only to a restart, and is drawn with that.
-    if (!kind->occurs_in(simulator.setting()) || kind->facts.kind == Kind::kWriteback) continue;
-    if (has_its_own_moment(kind->facts.kind)) continue;
-    if (kind->facts.role == sim::StepKind::Role::kFault) faults_.push_back(kind);
-    if (kind->facts.role == sim::StepKind::Role::kRequest) stimuli_.push_back(kind);
-  }
-}
+Episodes::Episodes(sim::Simulator& simulator)
+    : simulator_(simulator),
+      stragglers_(simulator),
+      faults_(free_kinds(simulator.setting(), sim::StepKind::Role::kFault)),
+      stimuli_(free_kinds(simulator.setting(), sim::StepKind::Role::kRequest)) {}
 
 std::size_t draw_length(const Setting& setting, base::Random& random) {
   const std::size_t links = setting.processes * setting.processes;
@@ -202,10 +193,8 @@ void Episodes::prepare_restart(ProcessId p, bool ahead) {
 void Episodes::follow_crash(ProcessId p) {
   crashes_seen_ = simulator_.crash_losses().count();
   if (chance(config_->loss)) sim::lose_crash_messages(simulator_, *random_);
-  // Stored schedules hold seeds, so where no output can be lost this takes nothing from random_.
-  base::Random own(salt_ + crashes_seen_);
-  if (simulator_.crashed().contains(p) && own.one_in(kCrashesForOneUnshown)) {
-    sim::withhold_outputs(simulator_, p, own);
+  if (simulator_.crashed().contains(p) && random_->one_in(kCrashesForOneUnshown)) {
+    sim::withhold_outputs(simulator_, p, *random_);
   }
 }
 

@@ -86,7 +86,7 @@ class Episodes {
     std::uint32_t number;
   };
 
-  bool chance(Chance in_256) { return in_256 != 0 && (random_->next() & 255) < in_256; }
+  bool chance(Chance in_256) { return happens(in_256, *random_); }
   ProcessSet draw_group();
   void begin_episode();
   void inject_faults();

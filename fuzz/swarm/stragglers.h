@@ -9,13 +9,11 @@
 #include <span>
 #include <vector>
 
+#include "fuzz/swarm/chance.h"
 #include "phi/base/random.h"
 #include "phi/sim/simulator.h"
 
 namespace phi::swarm {
-
-// A probability in 256ths: 0 is never, and 256 always.
-using Chance = unsigned;
 
 struct StragglerConfig {
   static StragglerConfig draw(base::Random& random);

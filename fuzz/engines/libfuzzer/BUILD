@@ -34,6 +34,7 @@ phi_library(
         ":libfuzzer",
         "//fuzz/isolate",
         "//fuzz/search",
+        "//fuzz/sim",
         "//fuzz/trace",
         "//fuzz/util",
         "//lib/base",

@@ -13,6 +13,7 @@
 #include <deque>
 #include <filesystem>
 #include <memory>
+#include <optional>
 #include <set>
 #include <span>
 #include <unordered_map>
@@ -24,10 +25,12 @@
 #include "fuzz/isolate/replay.h"
 #include "fuzz/search/engine.h"
 #include "fuzz/search/feedback.h"
+#include "fuzz/search/turn_search.h"
 #include "fuzz/util/files.h"
 #include "fuzz/util/hash.h"
 #include "phi/base/words.h"
 #include "phi/model/registry.h"
+#include "phi/sim/fair.h"
 #include "phi/trace/reason.h"
 
 namespace phi::fuzz {
@@ -88,11 +91,14 @@ class Fuzzer {
         setting_(model::to_flags(session_.simulator().setting())),
         known_(std::move(known)),
         trace_prefix_(std::move(trace_prefix)),
-        seen_(kCells) {}
+        seen_(kCells),
+        random_(job.seed) {
+    if (swarm::suits_turns(session_.simulator().setting())) turns_.emplace(session_.simulator());
+  }
 
   void test(std::string_view bytes) {
     if (!session_.begin_run()) _exit(0);
-    run(session_.simulator(), decode_schedule(bytes));
+    play(decode_schedule(bytes));
     const model::PropertyMask violated = session_.end_run();
     count_features(bytes);
     if (isolate::in_child()) return;
@@ -103,6 +109,8 @@ class Fuzzer {
   }
 
   Schedule mutated(std::string_view bytes, base::Random& random) {
+    // libFuzzer keeps only the first input that comes to something, and turns need many.
+    if (turns_ && random.below(4U) < 3) return turns_->propose(random);
     Schedule schedule = decode_schedule(bytes);
     const auto known = last_news_.find(util::hash_bytes(bytes));
     mutate(schedule, session_.simulator().setting(), random,
@@ -120,6 +128,14 @@ class Fuzzer {
   }
 
  private:
+  void play(const Schedule& schedule) {
+    if (!turns_ || !TurnSearch::is_of_turns(schedule)) return run(session_.simulator(), schedule);
+    turns_->play(schedule);
+    turns_->learn(feedback_.transitions(), random_);
+    base::Random for_suffix(schedule.seed);
+    sim::settle(session_.simulator(), for_suffix);
+  }
+
   // Each kind has a part of the counters, since global states would soon fill them all.
   void count_features(std::string_view bytes) {
     std::size_t last_news = 0;
@@ -184,6 +200,8 @@ class Fuzzer {
   std::set<std::pair<std::size_t, std::uint64_t>> known_reasons_;
   std::string trace_prefix_;
   std::vector<bool> seen_;
+  base::Random random_;
+  std::optional<TurnSearch> turns_;
   std::size_t states_ = 0;
   // By the hash of an input: the last step of its run that came to something new.
   std::unordered_map<std::uint64_t, std::size_t> last_news_;

@@ -50,12 +50,6 @@ class Timer : public LocalEventKind {
     const std::uint32_t lower = wrap(index, static_cast<std::uint32_t>(std::popcount(ready)));
     return Step::timer(p, static_cast<std::uint32_t>(base::nth_bit(ready, lower)));
   }
-  // Stored schedules hold seeds, so this must take from `random` what it always has.
-  Step draw(const Simulator& simulator, ProcessId p, ProcessId,
-            base::Random& random) const override {
-    const std::uint64_t bits = (std::uint64_t{1} << count(simulator, p, p)) - 1;
-    return nth(simulator, p, p, static_cast<std::uint32_t>(random.bit_of(bits)));
-  }
 
   void apply(SystemState& state, const Step& step) const override {
     const ProcessId p = step.process;
