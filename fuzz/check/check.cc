@@ -15,6 +15,7 @@
 #include "phi/check/cross_check.h"
 #include "phi/check/explorer.h"
 #include "phi/check/memory.h"
+#include "phi/check/monotonic/move.h"
 #include "phi/check/monotonic/search.h"
 #include "phi/check/node_bounds.h"
 #include "phi/check/plain/packed_steps.h"
@@ -236,8 +237,14 @@ Result search(const Setting& setting, SearchConfig& config) {
   } catch (const Irreducible&) {  // NOLINT(bugprone-empty-catch): the plain search takes over
   }
   if (!config.options.reduce || !config.options.safety) return check_plainly(setting, config);
-  const std::string obstacle = monotonic_obstacle(setting, config);
-  if (obstacle.empty()) return check_monotonic(setting, config);
+  std::string obstacle = monotonic_obstacle(setting, config);
+  try {
+    if (obstacle.empty()) return check_monotonic(setting, config);
+  } catch (const NeedsClock&) {
+    obstacle =
+        "it has no clock, and this setting needs one: a handler calls now(), or only the time "
+        "that things take keeps a property true";
+  }
   Result result = check_plainly(setting, config);
   result.warnings.push_back(
       "this was the plain search. The monotonic one reaches far further, but " + obstacle);

@@ -16,7 +16,12 @@ std::vector<std::string> trusted_declarations(const Setting& setting, const Resu
   }
   // The monotonic search tests symmetry for itself, and its silent steps rest on by_outputs().
   const bool is_monotonic = result.used("message-set");
-  add_if(is_monotonic, "by_outputs()");
+  const bool reads_outputs =
+      std::ranges::any_of(result.properties, [&](const PropertyResult& judged) {
+        const auto index = spec.find_property(judged.name);
+        return index && spec.properties[*index].by_outputs;
+      });
+  add_if(is_monotonic && reads_outputs, "by_outputs()");
   add_if(is_monotonic && spec.is_fleeting, "fleeting_outputs()");
   add_if(!is_monotonic && result.used("silent-steps"), "judged_by_effects()");
   add_if(!is_monotonic && result.used("symmetry"), "symmetric()");

@@ -67,10 +67,12 @@ inline sim::Step::Kind step_kind_of(EventId id) {
   return kKinds[static_cast<std::size_t>(kind_of(id))];
 }
 
-// For a start, a coin, a timer, a request or a restart.
+// For any event but a delivery and a call.
 inline sim::Step step_of(const model::Spec& spec, ProcessId p, EventId id) {
   if (kind_of(id) == EventKind::kRequest) return sim::Step::request(p);
   if (kind_of(id) == EventKind::kRestart) return sim::Step::restart(p);
+  if (kind_of(id) == EventKind::kSyncError)
+    return {sim::Step::Kind::kSyncError, p, {}, value_of(id)};
   return {step_kind_of(id), p, {}, event_of(spec, p, id).number};
 }
 

@@ -5,8 +5,11 @@
 #include <algorithm>
 #include <set>
 #include <string>
+#include <tuple>
 
 #include "fuzz/engines/libfuzzer/mutator.h"
+#include "fuzz/search/feedback.h"
+#include "fuzz/search/turn_search.h"
 #include "fuzz/swarm/episode.h"
 #include "phi/sim/fair.h"
 #include "phi/trace/explain.h"
@@ -127,6 +130,59 @@ TEST(Stragglers, KeepWithinTheBudgets) {
     sim::settle(simulator, random);
     const trace::Trace trace{simulator.setting(), steps_of(simulator)};
     ASSERT_FALSE(trace::nondeterminism(trace, simulator)) << trace::write_trace(trace);
+  }
+}
+
+TEST(Turns, AScheduleHoldsEveryFieldOfOne) {
+  base::Random random(7);
+  const Setting setting = model::parse_setting(std::string(kEveryFault) + " --processes 9");
+  const auto fields = [](const swarm::Turn& turn) {
+    return std::tuple(turn.cause, turn.target, turn.process, turn.quorum, turn.starved,
+                      turn.last_sending, turn.slow_disk, turn.seed);
+  };
+  for (int i = 0; i < 2000; ++i) {
+    swarm::Turn turn = swarm::TurnMix(setting, random).draw(nullptr, random);
+    turn.cause = static_cast<swarm::Turn::Cause>(random.below(swarm::Turn::kCauses));
+    turn.slow_disk = random.one_in(2);
+    const Schedule read = decode_schedule(encode_schedule({0, {choice_of(turn)}}, ""));
+    ASSERT_TRUE(fields(turn_of(read.choices.at(0)).value()) == fields(turn));
+  }
+}
+
+TEST(Turns, AMulticastReachesJustAQuorumUnlessItIsStarved) {
+  sim::Simulator simulator(model::parse_setting("phi --processes 5 --faults 2"));
+  swarm::TurnPlayer player(simulator);
+  for (const unsigned starved : {0U, 1U}) {
+    for (std::uint8_t seed = 0; seed < 50; ++seed) {
+      simulator.reset();
+      player.begin_run(seed);
+      player.play({.starved = starved, .seed = seed});
+      const std::size_t behind = simulator.network().awaiting(ProcessId(0), 1).size();
+      EXPECT_TRUE(starved == 0 ? behind == 2 : behind > 2) << behind;
+    }
+  }
+}
+
+TEST(Turns, TheirSearchMakesTheRunsOfItsSchedulesAndKeepsWithinTheBudgets) {
+  for (const char* more : {"", " --option duplicates=2 --option reorderings=1"}) {
+    base::Random random(8);
+    sim::Simulator simulator(model::parse_setting(std::string(kEveryFault) + more));
+    sim::Simulator again(simulator.setting());
+    const Feedback feedback(simulator);
+    TurnSearch search(simulator);
+    int news = 0;
+    for (int i = 0; i < 2000; ++i) {
+      const Schedule schedule = search.propose(random);
+      simulator.reset();
+      search.play(schedule);
+      news += search.learn(feedback.transitions(), random) ? 1 : 0;
+      again.reset();
+      run(again, schedule);
+      ASSERT_TRUE(std::ranges::equal(again.steps_before_settling(), simulator.steps()));
+      // This throws at a step that the setting does not allow.
+      trace::run_steps({simulator.setting(), steps_of(simulator)}, again);
+    }
+    EXPECT_GT(news, 10);
   }
 }
 

@@ -23,6 +23,14 @@ class RareEvents {
  public:
   using Id = std::uint32_t;
 
+  struct Bias {
+    // A pick is the rarest of so many transitions.
+    int rivals = kUsualRivals;
+    // One in so many paths may replace a shorter one.
+    unsigned growth = 4;
+  };
+  explicit RareEvents(Bias bias = {}) : bias_(bias) {}
+
   bool empty() const { return with_paths_.empty(); }
 
   struct Visit {
@@ -52,7 +60,7 @@ class RareEvents {
     const bool is_full = paths.size() == kPathsToAnEvent;
     Path<Step>& path = is_full ? paths[random.below(paths.size())] : paths.emplace_back();
     // Most new paths go on from old ones, so without this they would only grow.
-    if (is_full && steps.size() > path.steps.size() && !random.one_in(4)) return false;
+    if (is_full && steps.size() > path.steps.size() && !random.one_in(bias_.growth)) return false;
     steps_kept_ -= path.steps.capacity();
     path.steps.assign(steps.begin(), steps.end());
     steps_kept_ += path.steps.capacity();
@@ -61,8 +69,8 @@ class RareEvents {
   }
 
   // A path to an event, the rarer the likelier. That counts as a visit.
-  const Path<Step>& pick(base::Random& random, int rivals = kUsualRivals) {
-    const Id id = by_count(Winner::kLowest, random, rivals);
+  const Path<Step>& pick(base::Random& random) {
+    const Id id = by_count(Winner::kLowest, random);
     ++counts_[id];
     return paths_[id][random.below(paths_[id].size())];
   }
@@ -72,8 +80,9 @@ class RareEvents {
   static constexpr std::size_t kPathsToAnEvent = 8;
   static constexpr std::size_t kMaxStepsKept = std::size_t{1} << 20;
 
-  Id& by_count(Winner wanted, base::Random& random, int rivals = kUsualRivals) {
-    return tournament(with_paths_, wanted, random, [&](Id id) { return counts_[id]; }, rivals);
+  Id& by_count(Winner wanted, base::Random& random) {
+    return tournament(
+        with_paths_, wanted, random, [&](Id id) { return counts_[id]; }, bias_.rivals);
   }
 
   void forget(Id& entry) {
@@ -83,6 +92,7 @@ class RareEvents {
     with_paths_.pop_back();
   }
 
+  Bias bias_;
   std::vector<std::uint64_t> counts_ = std::vector<std::uint64_t>(kCells);
   std::vector<std::vector<Path<Step>>> paths_{kCells};
   std::vector<Id> with_paths_;

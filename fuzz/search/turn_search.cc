@@ -8,8 +8,6 @@ namespace {
 
 using swarm::Turn;
 
-// Turns have many more transitions than they have time for, so only the very rarest get much.
-constexpr int kRivalsOfATurn = 24;
 // A longer schedule is not kept. This many turns may take thousands of steps.
 constexpr std::size_t kMostTurns = 96;
 
@@ -34,7 +32,7 @@ const Schedule& TurnSearch::propose(base::Random& random) {
   proposal_.seed = static_cast<std::uint32_t>(random.next());
   base::Random for_mix(proposal_.seed);
   if (!events.empty() && !random.one_in(12)) {
-    const Path<Choice>& path = events.pick(random, kRivalsOfATurn);
+    const Path<Choice>& path = events.pick(random);
     parent_ = path.steps;
     proposal_.seed = static_cast<std::uint32_t>(path.config);
     // The mix that has led to something rare may well lead further.
@@ -42,10 +40,10 @@ const Schedule& TurnSearch::propose(base::Random& random) {
   }
   const swarm::TurnMix mix(simulator_.setting(), for_mix);
   choices = parent_;
-  std::size_t more = 1 + random.below(8U);
+  std::size_t more = 1 + random.below(12U);
   if (choices.empty()) {
     more = 4 + random.below(random.one_in(2) ? 8U : 20U);
-  } else if (random.below(8U) < 5) {
+  } else if (!random.one_in(4)) {
     for (unsigned count = 1 + random.below(2U); count > 0 && !choices.empty(); --count)
       change(mix, random);
   } else if (random.one_in(2)) {

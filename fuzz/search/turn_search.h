@@ -38,7 +38,8 @@ class TurnSearch {
 
   sim::Simulator& simulator_;
   swarm::TurnPlayer player_{simulator_};
-  std::vector<RareEvents<Choice>> events_{Transition::kAspects};
+  std::vector<RareEvents<Choice>> events_{Transition::kAspects,
+                                          RareEvents<Choice>({.rivals = 24, .growth = 8})};
   // The kept choices that the last proposal was made from.
   std::vector<Choice> parent_;
   Schedule proposal_;

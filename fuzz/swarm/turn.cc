@@ -23,7 +23,7 @@ TurnMix::TurnMix(const Setting& setting, base::Random& random)
       scatter_(one_of(random, {0, 32, 128})),
       reach_all_(one_of(random, {0, 0, 32})),
       same_target_(one_of(random, {0, 32, 96})),
-      repeat_(one_of(random, {0, 0, 96})),
+      repeat_(one_of(random, {0, 0, 120})),
       restart_next_(setting.budgets.restarts > 0 ? one_of(random, {0, 32, 96}) : 0),
       recall_next_(one_of(random, {0, 48, 144})) {
   const model::Spec& spec = *setting.spec;

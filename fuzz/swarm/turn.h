@@ -46,7 +46,7 @@ struct Turn {
 
   Cause cause = Cause::kTimer;
   Target target = Target::kProcess;
-  ProcessId process;
+  ProcessId process = {};
   Quorum quorum = Quorum::kNew;
   // At most one of these is not 0. That multicast of the turn reaches less than a quorum. After so
   // many steps that send, the turn ends, and all that is in flight stays behind.

@@ -179,7 +179,7 @@ void TurnPlayer::run_to_lull() {
 bool TurnPlayer::cause(ProcessId p) {
   switch (turn_.cause) {
     case Turn::Cause::kTimer:
-      return attempt_near(Step::Kind::kTimer, p);
+      return time_out(p);
     case Turn::Cause::kRequest:
       return attempt_near(Step::Kind::kRequest, p);
     case Turn::Cause::kStimulus:
@@ -197,6 +197,18 @@ bool TurnPlayer::cause(ProcessId p) {
       break;
   }
   return !faults_.empty() && attempt_near(faults_[random_.below(faults_.size())]->facts.kind, p);
+}
+
+// A process that is cut off may time out many times before anyone hears it, and so get far ahead.
+bool TurnPlayer::time_out(ProcessId p) {
+  if (turn_.seed % 4 == 0) {
+    muted_ = true;
+    for (std::size_t count = 1 + random_.below(simulator_.processes()); count > 0; --count)
+      attempt_near(Step::Kind::kTimer, p);
+    muted_ = false;
+    multicasts_ = sendings_ = 0;
+  }
+  return attempt_near(Step::Kind::kTimer, p);
 }
 
 bool TurnPlayer::stimulate(ProcessId p) {
@@ -265,6 +277,9 @@ bool TurnPlayer::recall(ProcessId p) {
     if ((!skips || random_.one_in(2)) && std::ranges::find(recalled_, step) == recalled_.end())
       recalled_.push_back(step);
   }
+  // Later messages would mend what an old one has overwritten.
+  if (!recalled_.empty() && random_.one_in(2))
+    recalled_.resize(1 + random_.below(recalled_.size()));
   if (recalled_.size() > kMostRecalled) {
     const std::ptrdiff_t skipped =
         random_.below(std::ssize(recalled_) - std::ptrdiff_t{kMostRecalled});
@@ -283,6 +298,11 @@ bool TurnPlayer::recall(ProcessId p) {
   for (std::size_t i = 0; i < recalled_.size(); ++i) {
     if (shuffles) std::swap(recalled_[i], recalled_[i + random_.below(recalled_.size() - i)]);
     any |= attempt(recalled_[i]);
+  }
+  // Others learn of any harm from its next answer.
+  if (any && random_.one_in(4)) {
+    muted_ = false;
+    release(p);
   }
   return any;
 }

@@ -32,6 +32,7 @@ class TurnPlayer {
   void run_to_lull();
 
   bool cause(ProcessId p);
+  bool time_out(ProcessId p);
   bool stimulate(ProcessId p);
   bool restart(ProcessId p, bool within);
   bool release(ProcessId p);

@@ -93,7 +93,8 @@ TEST_P(Fault, SettingIsOneOfThoseSearchedWithTheFaultOff) {
 }
 
 TEST_P(Fault, IsFoundFromNothing) {
-  if (GetParam().deep && GetParam().bug != Bug::kMatchKept) {
+  const std::array quick = {Bug::kMatchKept, Bug::kNonceIgnored, Bug::kContextReused};
+  if (GetParam().deep && std::ranges::count(quick, GetParam().bug) == 0) {
     GTEST_SKIP() << "too slow for a test: tools/bench/zoo.sh searches for it";
   }
   fuzz::SearchOptions options{.runs = 500'000, .effort = trace::Effort::kQuick};

@@ -69,6 +69,7 @@ class Context {
   // This process's own clock. It stands still within a handler.
   Ticks now() const {
     if (!effects_.now) throw std::logic_error("for now(), the protocol needs uses_clock()");
+    effects_.clock_was_read = true;
     return *effects_.now;
   }
 

@@ -107,6 +107,8 @@ struct EffectList {
   // The sides of the coin that the node waits for, or 0.
   std::uint32_t coin_sides = 0;
   bool halted = false;
+  // A proof without a clock holds only while this stays false.
+  bool clock_was_read = false;
   // Null, unless a simulator is waiting for a crash point.
   Listener* listener = nullptr;
 

@@ -52,6 +52,7 @@ Process& Process::operator=(const Process& other) {
       past.point ? arm(*past.point) : disarm();
       apply(past.event);
       crash_if_due();
+      if (past.is_forgotten) truncate({});
     }
     history_ = other.history_;
     list_->now = other.list_->now;
@@ -74,6 +75,11 @@ void Process::reset() {
   if (disk_) disk_->reset();
   history_.clear();
   renew_node();
+}
+
+void Process::forget_effects() {
+  truncate({});
+  if (!history_.empty()) history_.back().is_forgotten = true;
 }
 
 void Process::renew_node() {

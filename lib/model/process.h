@@ -109,6 +109,9 @@ class Process final : private EffectList::Listener {
   // kActs, unless the node orders its messages.
   Handling handling(ProcessId from, core::ValueRef message) const;
 
+  // Empties the list of effects.
+  void forget_effects();
+
   // The checker reshapes processes with these four. They are no events, so a process whose node
   // cannot be copied must not be copied afterwards.
   void rename(const Renaming& renaming);
@@ -126,6 +129,8 @@ class Process final : private EffectList::Listener {
     core::Value message;
     std::optional<Ticks> now;
     std::optional<CrashPoint> point;
+    // forget_effects() came after it.
+    bool is_forgotten = false;
   };
   // A delivery to an armed process: where its effects begin, and what was stored until then.
   struct Delivery {

@@ -238,8 +238,9 @@ class Protocol {
     spec_.traits.opaque_requests = true;
     return *this;
   }
-  // Declares that timers and coins cannot take a node through endless states, as timers that only
-  // send again cannot. The monotonic search then needs no bound(). If this is false, it never ends.
+  // Declares that timers, coins and syncs cannot take a node through endless states, as timers that
+  // only send again cannot. The monotonic search then needs no bound(). If this is false, it never
+  // ends.
   Protocol& bounded_by_budgets() {
     spec_.traits.bounded_by_budgets = true;
     allow_renaming();

@@ -5,6 +5,7 @@
 #include <utility>
 
 #include "phi/base/words.h"
+#include "phi/core/codec.h"
 
 namespace phi::model {
 namespace {
@@ -29,7 +30,13 @@ std::vector<std::string> SimulatedDisk::files() const {
   return names;
 }
 
+void SimulatedDisk::encode_outline(std::string& out) const {
+  encode(files(), out);
+  for (const Sync& sync : syncs_) encode(sync.token, out);
+}
+
 std::string SimulatedDisk::read(std::string_view file) const {
+  ++reads_;
   const auto found = directory_.find(file);
   return found == directory_.end() ? "" : contents_[found->second].cached;
 }

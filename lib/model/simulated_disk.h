@@ -63,6 +63,11 @@ class SimulatedDisk final : public Disk {
   // still see them and that later sync succeeds. A crash may keep them or lose them.
   int finish_sync(std::size_t index, bool ok);
 
+  // Appends all that a node can tell of the disk without read() and without a crash.
+  void encode_outline(std::string& out) const;
+  // How often read() has been called.
+  std::size_t reads() const { return reads_; }
+
   std::size_t unsynced() const { return changes_.size(); }
   // The newest comes first.
   std::vector<Extent> unsynced_changes() const;
@@ -160,6 +165,8 @@ class SimulatedDisk final : public Disk {
   bool is_ordered_ = false;
   // Without Rules::posix_disk, what a failed sync covered is gone for good.
   bool forgets_failed_changes_ = false;
+
+  mutable std::size_t reads_ = 0;
 
   std::vector<Contents> contents_;
   Directory directory_;

@@ -6,6 +6,7 @@
 #include <cstdio>
 #include <cstdlib>
 #include <cstring>
+#include <optional>
 
 #include "phi/base/random.h"
 #include "phi/wrap/heap.h"
@@ -13,11 +14,12 @@
 namespace phi::wrap::detail {
 
 struct Libc {
-  explicit Libc(ProcessId self) : self(self) { reseed(1); }
   // Nodes that all give one seed, such as the time, must still differ, or no timeout breaks a tie.
-  void reseed(unsigned seed) { random = base::Random(std::uint64_t{seed} * kMaxProcesses + self); }
+  void reseed(unsigned seed) {
+    random = base::Random(std::uint64_t{seed} * kMaxProcesses + self.value());
+  }
 
-  ProcessId self;
+  std::optional<ProcessId> self;
   Heap heap;
   base::Random random{0};
 };
@@ -45,7 +47,13 @@ char* copy_of(const char* text, std::size_t length, const char* function) {
 
 void DeleteLibc::operator()(Libc* libc) const { delete libc; }
 
-LibcPointer make_libc(ProcessId self) { return LibcPointer(new Libc(self)); }
+LibcPointer make_libc() { return LibcPointer(new Libc); }
+
+void assign_libc(Libc& libc, ProcessId self) {
+  if (libc.self) return;
+  libc.self = self;
+  libc.reseed(1);
+}
 
 Libc* use_libc(Libc* libc) { return std::exchange(libc_in_use, libc); }
 

@@ -37,7 +37,9 @@ struct DeleteLibc {
 };
 using LibcPointer = std::unique_ptr<Libc, DeleteLibc>;
 
-LibcPointer make_libc(ProcessId self);
+LibcPointer make_libc();
+// Tells it its process, and the first time seeds its random numbers.
+void assign_libc(Libc& libc, ProcessId self);
 // Has this thread's phi_malloc and its kin use `libc`, and returns the one that they used before.
 Libc* use_libc(Libc* libc);
 [[noreturn]] void abort_outside_enter(const char* function);
@@ -97,12 +99,13 @@ class Adapter {
   [[nodiscard]] Scope enter(auto& context) {
     // N is not complete where its base is, so the parameter cannot name this type.
     ContextOf<N>& typed = context;
-    if (!libc_) libc_ = detail::make_libc(typed.self());
+    detail::assign_libc(*libc_, typed.self());
     return Scope(*this, &typed);
   }
 
  private:
-  detail::LibcPointer libc_;
+  // It never changes, or the checker would miss it in the node's PHI_FIELDS.
+  detail::LibcPointer libc_ = detail::make_libc();
 };
 
 }  // namespace phi::wrap

@@ -79,6 +79,7 @@ phi_test(
         "reference.cc",
         "reference.h",
         "reference_test.cc",
+        "scribe.h",
         "server.h",
     ],
     copts = ["-O1"],

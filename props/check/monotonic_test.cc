@@ -7,6 +7,7 @@
 #include <set>
 #include <stdexcept>
 #include <string>
+#include <utility>
 #include <vector>
 
 #include "phi/check/check.h"
@@ -204,6 +205,52 @@ TEST(Monotonic, ABoundAlsoHoldsAtACrashWithinAStep) {
       model::resolve(spec, {"counter", 2, 0, {{"max-count", "3"}, {"restarts", "unlimited"}}});
   const check::Result result = check::check(setting, {.max_states = 2000, .safety = true});
   EXPECT_TRUE(result.complete() && result.used("subsumption"));
+}
+
+// It outputs 1 if its slow timer fires before its quick one.
+struct Racer {
+  using Message = int;
+  using Output = int;
+  using Context = phi::Context<int, int>;
+
+  Racer(ProcessId /*self*/, const Setting& setting) : looks(setting.option("looks") == "yes") {}
+
+  static void on_start(Context& context) {
+    context.set_timer(0, 1);
+    context.set_timer(1, 5);
+  }
+  void on_timer(std::size_t timer, Context& context) {
+    if (looks) context.log(context.now());
+    if (!std::exchange(fired, true)) context.output(static_cast<int>(timer));
+  }
+  static void on_message(ProcessId /*from*/, int /*message*/, Context& /*context*/) {}
+
+  bool looks;
+  bool fired = false;
+  PHI_FIELDS(fired)
+};
+
+TEST(Monotonic, GoesWithoutTheClockOnlyWhereThatChangesNoVerdict) {
+  const auto quick_wins = [](const World<Racer>& world) {
+    return std::ranges::count(world.outputs(ProcessId(0)), 1) == 0;
+  };
+  const model::Spec spec = Protocol<Racer>("racer", "")
+                               .option("looks", "at its clock", {"no", "yes"})
+                               .uses_clock(5)
+                               .bounded_by_budgets()
+                               .by_outputs("quick-wins", "", quick_wins)
+                               .by_outputs("any", "", [](const World<Racer>&) { return true; })
+                               .spec();
+  const auto run = [&](const std::string& property, const char* looks, const char* pauses) {
+    const check::Result result =
+        check::check(model::resolve(spec, {"racer", 1, 0, {{"looks", looks}, {"pauses", pauses}}}),
+                     {.properties = {property}, .cross_check = false, .safety = true});
+    return std::pair(result.find(property)->verdict, result.used("no-clock"));
+  };
+  EXPECT_EQ(run("any", "no", "0"), std::pair(Verdict::kHolds, true));
+  EXPECT_EQ(run("any", "yes", "0"), std::pair(Verdict::kHolds, false));
+  EXPECT_EQ(run("quick-wins", "no", "unlimited"), std::pair(Verdict::kViolated, true));
+  EXPECT_EQ(run("quick-wins", "no", "0"), std::pair(Verdict::kHolds, false));
 }
 
 TEST(Monotonic, BothSearchesNameTheBoundThatCutARunOff) {

@@ -29,6 +29,7 @@
 #include "props/check/device_node.h"
 #include "props/check/drifter.h"
 #include "props/check/random_protocol.h"
+#include "props/check/scribe.h"
 #include "props/check/server.h"
 
 namespace phi::props {
@@ -454,6 +455,84 @@ TEST(Reference, TheMonotonicSearchWithClients) {
     EXPECT_EQ(search_alone(setting, options).find("watches")->verdict, Verdict::kViolated);
   }
   EXPECT_GE(compared, 32U);
+}
+
+using OutputSet = std::set<std::pair<ProcessId, int>>;
+
+// The checker has one kind of garbage.
+bool has_garbage(const sim::Simulator& run) {
+  return std::ranges::any_of(run.steps(), [](const sim::Step& step) {
+    return step.kind == sim::Step::Kind::kWriteback &&
+           model::Writeback{step.number}.form() == model::Writeback::Form::kGarbage;
+  });
+}
+
+Setting draw_setting_with_disk(model::Spec& spec, unsigned seed, base::Random& random) {
+  spec.longest_wait = random.one_in(3) ? 2 : 0;
+  const std::size_t processes = 1 + random.below(2U);
+  Options options = {{"seed", std::to_string(seed)},
+                     {"restarts", std::to_string(random.below(processes == 1 ? 3U : 2U))},
+                     {"disk-errors", std::to_string(random.below(2U))},
+                     {"file-system", random.one_in(4) ? "ordered" : "posix"}};
+  if (processes == 1 && random.one_in(2)) options["restarts"] = "2";
+  if (spec.uses_clock()) options["pauses"] = "unlimited";
+  return model::resolve(spec, {"random", processes, random.below(2U), options});
+}
+
+template <class Node>
+void compare_with_disks(unsigned count) {
+  std::set<OutputSet> shown;
+  std::optional<OutputSet> forbidden;
+  model::Spec spec = random_protocol<Node>().bounded_by_budgets().prompt_outputs().spec();
+  const auto holds = [&](const model::GlobalState& now) {
+    const World<Node> world(now);
+    OutputSet outputs;
+    for (const ProcessId p : world.all()) {
+      for (const int output : world.outputs(p)) outputs.emplace(p, output);
+    }
+    shown.insert(outputs);
+    return !forbidden || !std::ranges::includes(outputs, *forbidden);
+  };
+  spec.add_property("watches", "", Kind::kAtEnd, holds).by_outputs = true;
+  const check::Options options{.threads = 1, .max_states = 2000, .safety = true};
+  std::map<std::string, unsigned> used;
+  for (const unsigned seed : next_seeds(count)) {
+    base::Random random(seed);
+    const Setting setting = draw_setting_with_disk(spec, seed, random);
+    SCOPED_TRACE(model::to_flags(setting));
+    forbidden.reset();
+    shown.clear();
+    const check::Result result = search_alone(setting, options);
+    if (!result.complete() || !result.bounds.empty() || !result.used("subsumption")) continue;
+    for (const std::string& reduction : result.reductions) ++used[reduction];
+    const std::set<OutputSet> searched = std::exchange(shown, {});
+    sim::Simulator run(setting);
+    swarm::Episodes episodes(run);
+    for (int i = 0; i < 2000; ++i) {
+      run.reset();
+      episodes.play(swarm::SwarmConfig::draw(setting, random), random, 4 + random.below(20U));
+      if (!has_garbage(run)) run.conclude();
+    }
+    search_naively(setting, kNaiveStates / 10, [](const sim::Simulator&) { return true; });
+    for (const OutputSet& outputs : shown) {
+      const auto covers = [&](const OutputSet& other) {
+        return std::ranges::includes(other, outputs);
+      };
+      ASSERT_TRUE(std::ranges::any_of(searched, covers)) << to_text(outputs);
+    }
+    // Its witness is replayed, or the search throws.
+    forbidden = *std::ranges::max_element(shown, {}, &OutputSet::size);
+    EXPECT_EQ(search_alone(setting, options).find("watches")->verdict, Verdict::kViolated);
+  }
+  EXPECT_GE(used["subsumption"], count / 3);
+  for (const char* reduction : {"last-life", "no-clock", "symmetry"})
+    EXPECT_GT(used[reduction], 0U) << reduction;
+}
+
+TEST(Reference, TheMonotonicSearchWithDisksAndClocks) { compare_with_disks<Scribe>(128); }
+
+TEST(Reference, TheMonotonicSearchOfNodesThatCannotBeCopied) {
+  compare_with_disks<WrappedScribe>(64);
 }
 
 TEST(Reference, APropertyOfOutputsIsNotShownAnEmptyHistory) {

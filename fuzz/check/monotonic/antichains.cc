@@ -1,110 +1,116 @@
 #include "phi/check/monotonic/antichains.h"
 
 #include <algorithm>
+#include <bit>
 #include <new>
 
 namespace phi::check {
-namespace {
 
-constexpr std::uint16_t kEnd = kMaxFactsAtAPlace;
+Antichains::Antichains(std::size_t processes, const model::Traits& traits)
+    : key_words_(processes + (traits.takes_calls ? 1 : 0)),
+      record_words_(kKey + key_words_ + processes + 1),
+      opaque_requests_(traits.opaque_requests),
+      parts_(processes + 1) {
+  for (Shard& shard : shards_) shard.chains = decltype(shard.chains)(0, {this}, {this});
+}
 
-}  // namespace
-
-Antichains::Summary Antichains::pack(const SetState& state, Writer& writer) const {
+Antichains::Summary Antichains::split(const SetState& state, Writer& writer) const {
   writer.key_.assign(state.locals.begin(), state.locals.end());
   writer.key_.resize(key_words_, state.clients);
+  writer.parts_.resize(parts_.size());
   std::uint64_t signature = 0;
-  writer.packed_.assign(state.facts.size() + processes_ + 1, kEnd);
-  for (std::size_t i = 0; i < state.facts.size(); ++i) {
-    const Fact fact = state.facts[i];
-    signature |= std::uint64_t{1} << (fact * 0x9E3779B1U >> 26);
-    const std::size_t ends_before = std::min<std::size_t>(place_of(fact), processes_);
-    writer.packed_[i + ends_before] = static_cast<std::uint16_t>(fact);
+  auto at = state.facts.begin();
+  for (std::size_t place = 0; place < parts_.size(); ++place) {
+    const auto first = at;
+    const Fact end = place < state.locals.size() ? first_at(place + 1) : ~Fact{0};
+    for (; at != state.facts.end() && *at < end; ++at)
+      signature |= std::uint64_t{1} << (*at * 0x9E3779B1U >> 26);
+    writer.parts_[place] = {first, at};
   }
-  return {signature, kNone, state.restarts, state.requests};
+  return {signature, kNone, state.spent};
 }
 
 bool Antichains::may_subsume(const Summary& greater, const Summary& lesser) const {
-  return (lesser.signature & ~greater.signature) == 0 && greater.restarts <= lesser.restarts &&
-         (opaque_requests_ ? greater.requests <= lesser.requests
-                           : greater.requests == lesser.requests);
-}
-
-// kEnd is above every fact, so it stops each scan.
-bool Antichains::includes(const std::uint16_t* greater, const std::uint16_t* lesser) const {
-  for (std::size_t ends = 0; ends <= processes_; ++lesser, ++greater) {
-    while (*greater < *lesser) ++greater;
-    if (*greater != *lesser) return false;
-    ends += *lesser == kEnd ? 1 : 0;
-  }
-  return true;
+  return (lesser.signature & ~greater.signature) == 0 && greater.spent.is_at_most(lesser.spent) &&
+         (opaque_requests_ || greater.spent.requests == lesser.spent.requests);
 }
 
 bool Antichains::covers(const Chain& chain, const Summary& summary, const Writer& writer) const {
   // The newest are the likeliest.
-  return std::any_of(chain.rbegin(), chain.rend(), [&](const Summary& other) {
-    return may_subsume(other, summary) && includes(facts(other.id), writer.packed_.data());
+  return std::any_of(chain.members.rbegin(), chain.members.rend(), [&](const Summary& other) {
+    if (!may_subsume(other, summary)) return false;
+    for (std::size_t place = 0; place < parts_.size(); ++place) {
+      if (!std::ranges::includes(part(other.id, place), writer.parts_[place])) return false;
+    }
+    return true;
   });
 }
 
 bool Antichains::covers(const SetState& state, Writer& writer) {
-  const Summary summary = pack(state, writer);
+  const Summary summary = split(state, writer);
   Shard& shard = shard_of(writer);
   const std::scoped_lock lock(shard.mutex);
-  const auto chain = shard.chains.find(absl::MakeConstSpan(writer.key_));
-  return chain != shard.chains.end() && covers(chain->second, summary, writer);
+  const auto chain = shard.chains.find(Words(writer.key_));
+  return chain != shard.chains.end() && covers(*chain, summary, writer);
 }
 
 std::optional<Antichains::Id> Antichains::insert(const SetState& state, Id parent, Writer& writer) {
-  Summary summary = pack(state, writer);
+  Summary summary = split(state, writer);
   Shard& shard = shard_of(writer);
   const std::scoped_lock lock(shard.mutex);
-  auto chain = shard.chains.find(absl::MakeConstSpan(writer.key_));
-  if (chain != shard.chains.end() && covers(chain->second, summary, writer)) return std::nullopt;
+  const auto chain = shard.chains.find(Words(writer.key_));
+  if (chain != shard.chains.end() && covers(*chain, summary, writer)) return std::nullopt;
   summary.id = store(state, parent, writer);
   if (chain == shard.chains.end()) {
-    chain = shard.chains.try_emplace({key(summary.id), key_words_}).first;
+    shard.chains.insert(Chain{{summary}});
+    return summary.id;
   }
   const auto gives_way = [&](const Summary& other) {
-    if (!may_subsume(summary, other) || !includes(writer.packed_.data(), facts(other.id)))
-      return false;
-    record(other.id).subsumed.store(true, std::memory_order_relaxed);
+    if (!may_subsume(summary, other)) return false;
+    for (std::size_t place = 0; place < parts_.size(); ++place) {
+      if (!std::ranges::includes(writer.parts_[place], part(other.id, place))) return false;
+    }
+    done(other.id).store(true, std::memory_order_relaxed);
     return true;
   };
-  Chain& members = chain->second;
+  auto& members = chain->members;
   members.erase(std::remove_if(members.begin(), members.end(), gives_way), members.end());
   members.push_back(summary);
   return summary.id;
 }
 
 Antichains::Id Antichains::store(const SetState& state, Id parent, Writer& writer) {
-  const std::size_t bytes = sizeof(Record) + key_words_ * sizeof(std::uint32_t) +
-                            writer.packed_.size() * sizeof(std::uint16_t);
-  const auto units = static_cast<Id>((bytes + sizeof(Unit) - 1) / sizeof(Unit));
-  if (writer.end_ - writer.next_ < units) {
+  if (writer.next_ == writer.end_) {
     const std::scoped_lock lock(blocks_mutex_);
-    if (units > kBlockUnits || blocks_.size() == kNone / kBlockUnits) throw std::bad_alloc();
-    writer.next_ = blocks_.add(Slots<Unit>(kBlockUnits)) * kBlockUnits;
-    writer.end_ = writer.next_ + kBlockUnits;
+    if (blocks_.size() == kNone / kRecordsInABlock) throw std::bad_alloc();
+    writer.next_ =
+        kRecordsInABlock * blocks_.add({Slots<std::uint32_t>(kRecordsInABlock * record_words_),
+                                        std::vector<std::atomic<bool>>(kRecordsInABlock)});
+    writer.end_ = writer.next_ + kRecordsInABlock;
   }
-  const Id id = writer.next_;
-  writer.next_ += units;
-  new (&record(id)) Record{parent, state.restarts, state.requests, false};
-  std::ranges::copy(writer.key_, key(id));
-  std::ranges::copy(writer.packed_, facts(id));
-  return id;
+  std::uint32_t* words = record(writer.next_);
+  words[kParent] = parent;
+  words[kSpent] = std::bit_cast<std::uint32_t>(state.spent);
+  words = std::ranges::copy(writer.key_, words + kKey).out;
+  for (std::size_t place = 0; place < parts_.size(); ++place) {
+    // A move leaves most parts as they were, and this spares the lock of the pool.
+    const bool is_parents =
+        parent != kNone && std::ranges::equal(part(parent, place), writer.parts_[place]);
+    words[place] = is_parents ? record(parent)[kKey + key_words_ + place]
+                              : parts_[place].intern(writer.parts_[place]);
+  }
+  return writer.next_++;
 }
 
 void Antichains::read(Id id, SetState& state) const {
-  state.locals.assign(key(id), key(id) + processes_);
-  state.clients = key_words_ > processes_ ? key(id)[processes_] : 0;
-  state.restarts = record(id).restarts;
-  state.requests = record(id).requests;
+  const std::size_t processes = parts_.size() - 1;
+  state.locals.assign(key(id).data(), key(id).data() + processes);
+  state.clients = key_words_ > processes ? key(id)[processes] : 0;
+  state.spent = std::bit_cast<Spent>(record(id)[kSpent]);
   state.facts.clear();
-  const std::uint16_t* at = facts(id);
-  for (std::size_t place = 0; place <= processes_; ++place, ++at) {
-    const Fact first = first_at(place < processes_ ? place : kOutputs);
-    for (; *at != kEnd; ++at) state.facts.push_back(first + *at);
+  for (std::size_t place = 0; place < parts_.size(); ++place) {
+    const Words facts = part(id, place);
+    state.facts.insert(state.facts.end(), facts.begin(), facts.end());
   }
 }
 

@@ -11,6 +11,9 @@
 namespace phi::check {
 namespace {
 
+// Each local state has a row with a reaction for each message to its process.
+constexpr std::uint32_t kMaxFactsAtAPlace = 1 << 20;
+
 enum class Sort : std::uint8_t { kMessage, kClass, kOutput };
 
 }  // namespace

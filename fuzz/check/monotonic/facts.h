@@ -23,9 +23,6 @@ namespace phi::check {
 // inbox in one piece. A message's fact is also the event of its delivery.
 using Fact = EventId;
 
-// A stored state has 16 bits for each fact, and needs their highest value to mark an end.
-inline constexpr std::uint32_t kMaxFactsAtAPlace = 0xFFFF;
-
 // One thread at a time may add to it, while others read the facts that they know of.
 class Facts {
  public:

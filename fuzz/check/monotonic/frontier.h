@@ -17,7 +17,7 @@ class Frontier {
   // Fewer restarts come first, and then more facts, since such a state subsumes the most.
   struct Waiting {
     Waiting(const SetState& state, Antichains::Id id)
-        : rank(state.restarts, -static_cast<int>(state.facts.size())), id(id) {}
+        : rank(state.spent.restarts, -static_cast<int>(state.facts.size())), id(id) {}
     std::pair<int, int> rank;
     Antichains::Id id;
   };

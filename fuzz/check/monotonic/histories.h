@@ -22,7 +22,7 @@ inline Inputs inputs_of(const LocalGraph& graph, std::span<const Local> locals,
                         Permutation permutation) {
   Inputs inputs(locals.size());
   for (const Local local : locals) {
-    const LocalGraph::State& state = graph[graph.image(local, permutation)];
+    const NodeTable::State& state = graph[graph.image(local, permutation)];
     if (state.started) inputs[state.self] = state.input;
   }
   return inputs;

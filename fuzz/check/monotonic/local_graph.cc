@@ -3,13 +3,13 @@
 #include <fmt/format.h>
 
 #include <algorithm>
+#include <functional>
 #include <new>
 #include <stdexcept>
 #include <tuple>
 #include <utility>
 
 #include "phi/base/random.h"
-#include "phi/core/codec.h"
 #include "phi/core/text.h"
 
 namespace phi::check {
@@ -17,65 +17,72 @@ namespace {
 
 constexpr Local kNoImage = ~Local{0};
 constexpr std::size_t kSamplesOfObsolete = 100'000;
+// In a larger group, there are too many choices of the processes that may restart.
+constexpr std::size_t kMostToChooseAmong = 12;
 
-bool is_subsequence(std::span<const Fact> part, std::span<const Fact> whole) {
-  for (const Fact fact : whole) {
-    if (!part.empty() && part.front() == fact) part = part.subspan(1);
-  }
-  return part.empty();
+bool has_budget(EventKind kind) {
+  return kind == EventKind::kRequest || kind == EventKind::kCall || kind == EventKind::kSyncError;
 }
 
-// Whatever can follow `lesser` can follow `greater`, if that spends no more restarts.
-bool covers(const Move& greater, const Move& lesser) {
-  return !greater.threw && !lesser.threw && greater.to == lesser.to &&
-         greater.answers == lesser.answers && greater.restarts <= lesser.restarts &&
-         std::ranges::includes(greater.facts, lesser.facts);
-}
-
-// The one, and then the other.
-Move joined(Move first, const Move& second) {
-  const auto append = [](auto& to, const auto& more) {
-    to.insert(to.end(), more.begin(), more.end());
-  };
-  first.restarts += second.restarts;
-  append(first.crashes, second.crashes);
-  if (second.threw) {
-    return {.from = first.from,
-            .to = first.from,
-            .restarts = first.restarts,
-            .threw = true,
-            .crashes = first.crashes};
-  }
-  first.to = second.to;
-  append(first.facts, second.facts);
-  sort_as_set(first.facts);
-  append(first.outputs, second.outputs);
-  append(first.answers, second.answers);
-  return first;
+// Each set of so many of the first `processes`.
+std::vector<ProcessSet> sets_of_size(std::size_t size, std::size_t processes) {
+  if (size == 0 || size == processes) return {ProcessSet::all(size)};
+  std::vector<ProcessSet> sets = sets_of_size(size, processes - 1);
+  for (const ProcessSet fewer : sets_of_size(size - 1, processes - 1))
+    sets.push_back(fewer | ProcessSet{ProcessId(processes - 1)});
+  return sets;
 }
 
 }  // namespace
 
-LocalGraph::LocalGraph(const Setting& setting, const Symmetry& symmetry, ClientStates& clients)
-    : setting_(setting), symmetry_(symmetry), clients_(clients), facts_(setting, symmetry) {
+LocalGraph::LocalGraph(const Setting& setting, const Symmetry& symmetry, ClientStates& clients,
+                       MoveFinder::Options options)
+    : setting_(setting),
+      symmetry_(symmetry),
+      clients_(clients),
+      facts_(setting, symmetry),
+      finder_(setting, nodes_, facts_, clients, options) {
   moves_.add({});
-  for (const ProcessId p : ProcessSet::all(setting.processes)) {
-    intern({std::make_unique<model::Process>(setting, p), p});
+  const std::vector<Local> first = add_first_states(false);
+  const std::size_t processes = setting.processes;
+  if (!options.marks_last_lives || setting.budgets.restarts >= processes ||
+      processes > kMostToChooseAmong) {
+    beginnings_ = {first};
+    return;
   }
-  std::vector<Local> orbit(symmetry.size());
-  for (Permutation permutation = 0; permutation < symmetry.size(); ++permutation) {
-    orbit[permutation] = initial(symmetry[permutation](ProcessId(0)));
+  const std::vector<Local> last = add_first_states(true);
+  for (const ProcessSet restarting : sets_of_size(setting.budgets.restarts, processes)) {
+    std::vector<Local>& row = beginnings_.emplace_back(last);
+    for (const ProcessId p : restarting) row[p] = first[p];
   }
-  link_images(orbit);
-  // Without symmetry, each is an orbit of its own.
-  for (Local local = 1; local < size() && symmetry.trivial(); ++local) link_images({&local, 1});
 }
 
-Obsolete LocalGraph::obsolete(Local local, Fact message) const {
+std::vector<Local> LocalGraph::add_first_states(bool in_last_life) {
+  std::vector<Local> row;
+  for (const ProcessId p : ProcessSet::all(setting_.processes))
+    row.push_back(nodes_.add_first(p, in_last_life));
+  grow_tables();
+  for (const ProcessId p : ProcessSet::all(setting_.processes)) {
+    std::vector<Local> orbit;
+    for (Permutation permutation = 0; permutation < symmetry_.size(); ++permutation)
+      orbit.push_back(row[symmetry_[permutation](p)]);
+    link_images(orbit);
+  }
+  return row;
+}
+
+void LocalGraph::grow_tables() {
+  while (rows_.size() < nodes_.size()) {
+    rows_.add(&empty_row_);
+    if (images_.size() > kNoImage - symmetry_.size()) throw std::bad_alloc();
+    for (Permutation i = 0; i < symmetry_.size(); ++i) images_.add(kNoImage);
+  }
+}
+
+Obsolete LocalGraph::obsolete(Local local, Fact message) {
   const Facts::Content& content = facts_[message];
-  const State& state = states_[local];
-  if (!setting_.spec->obsolete || !content.value || !state.started) return Obsolete::kNo;
-  return setting_.spec->obsolete(*state.process, content.from, content.value);
+  if (!setting_.spec->obsolete || !content.value || !nodes_[local].started) return Obsolete::kNo;
+  return setting_.spec->obsolete(nodes_.process(local), content.from, content.value);
 }
 
 Reaction LocalGraph::compute(Local local, EventId event) {
@@ -95,10 +102,12 @@ Reaction LocalGraph::compute(Local local, EventId event) {
     const EventId renamed = delivers ? facts_.image(event, permutation) : event;
     if (delivers && obsolete(from, renamed) != fate) throw NotSymmetric();
     keys.emplace_back(from, renamed);
-    results.push_back(fate == Obsolete::kIgnored ? std::vector<Move>() : moves(from, renamed));
+    results.push_back(fate == Obsolete::kIgnored ? std::vector<Move>()
+                                                 : finder_.moves(from, renamed));
     if (results.back().size() != results[0].size()) throw NotSymmetric();
   }
 
+  grow_tables();
   for (std::size_t i = 0; i < results[0].size(); ++i) {
     std::vector<Local> orbit;
     for (Permutation permutation = 0; permutation < symmetry_.size(); ++permutation) {
@@ -109,7 +118,8 @@ Reaction LocalGraph::compute(Local local, EventId event) {
       sort_as_set(wanted.facts);
       const Move& found = results[permutation][i];
       const auto parts = [](const Move& move) {
-        return std::tie(move.restarts, move.threw, move.facts, move.outputs, move.answers);
+        return std::tie(move.restarts, move.threw, move.is_only_judged, move.facts, move.outputs,
+                        move.answers);
       };
       if (parts(found) != parts(wanted)) throw NotSymmetric();
       orbit.push_back(found.to);
@@ -125,7 +135,7 @@ Reaction LocalGraph::compute(Local local, EventId event) {
       const Move& first = moves_[reaction.moves].front();
       reaction.eager = first.to == first.from && first.restarts == 0 && !first.threw &&
                        first.outputs.empty() && first.answers.empty() &&
-                       kind_of(event) != EventKind::kRequest && kind_of(event) != EventKind::kCall;
+                       !has_budget(kind_of(event));
       reaction.speaks = reaction.eager && !first.facts.empty();
     }
     remember(keys[i].first, keys[i].second, reaction);
@@ -163,209 +173,27 @@ Reaction LocalGraph::of_class(Local local, Fact message_class) {
   return {};
 }
 
-std::vector<Move> LocalGraph::moves(Local local, EventId event) {
-  const State& state = states_[local];
-  const EventKind kind = kind_of(event);
-  const bool listens = state.started && !state.process->effects().halted;
-  if (!listens && kind != EventKind::kStart && kind != EventKind::kRestart) return {};
-  handlers_called_ |= sim::handler_bit(step_kind_of(event));
-
-  const Attempt before{{state.process->clone(), state.self, state.started, state.input},
-                       {local, local}};
-  const Attempt whole = run(before, event, nullptr);
-  std::vector<Move> found = {finish(whole)};
-  if (!whole.move.threw && whole.move.restarts < setting_.budgets.restarts &&
-      whole.state.process->effects().end().total() > 0) {
-    std::vector<Move> crashes;
-    add_crashes(before, event, whole, crashes);
-    // Most crashes within a step lead where a restart after it does, having sent less.
-    const Move later = joined(found[0], recoveries(whole.state).front());
-    const bool whole_is_allowed = within_bounds(states_[found[0].to]);
-    for (std::size_t i = 0; i < crashes.size(); ++i) {
-      Move& crash = crashes[i];
-      // Outputs are judged with their order and their repeats.
-      const auto is_better = [&](const Move& other) {
-        if (!covers(other, crash)) return false;
-        crash.is_only_judged = true;
-        return is_subsequence(crash.outputs, other.outputs);
-      };
-      if (whole_is_allowed && is_better(later)) continue;
-      if (std::ranges::none_of(std::span(crashes).subspan(i + 1), is_better))
-        found.push_back(crash);
-    }
-  }
-  std::erase_if(found, [&](const Move& move) { return !within_bounds(states_[move.to]); });
-  return found;
-}
-
-// Adds each crash within the handler that leads from `before` to `whole`, with each recovery.
-void LocalGraph::add_crashes(const Attempt& before, EventId event, const Attempt& whole,
-                             std::vector<Move>& found) {
-  for (std::uint32_t i = 0; i < 2 * whole.state.process->effects().end().total(); ++i) {
-    const model::CrashPoint point = model::CrashPoint::nth(i);
-    const Attempt crashed = run(before, event, &point);
-    // A restart may forget what is bounded, though the messages that carry it have left.
-    if (!within_bounds(crashed.state)) continue;
-    const Move first = effects_of(crashed);
-    for (const Move& recovery : recoveries(crashed.state)) {
-      if (first.restarts + recovery.restarts <= setting_.budgets.restarts)
-        found.push_back(joined(first, recovery));
-    }
-  }
-}
-
-// Many events crash in one state, and what follows depends on that state alone.
-const std::vector<Move>& LocalGraph::recoveries(const State& crashed) {
-  std::string key = bytes_of(crashed);
-  if (const auto known = recoveries_.find(key); known != recoveries_.end()) return known->second;
-  const Attempt before{{crashed.process->clone(), crashed.self, true, crashed.input}, {}};
-  before.state.process->truncate({});
-  const Attempt whole = run(before, event_id(EventKind::kRestart), nullptr);
-  std::vector<Move> found = {finish(whole)};
-  std::vector<std::string> seen;
-  add_crashes_of_recovery(before, whole, seen, found);
-  // One that adds nothing to another costs a move in each reaction that leads here.
-  for (std::size_t i = found.size(); i-- > 1;) {
-    const auto is_better = [&](const Move& other) {
-      return &other != &found[i] && covers(other, found[i]) && other.outputs == found[i].outputs;
-    };
-    if (std::ranges::any_of(found, is_better))
-      found.erase(found.begin() + static_cast<std::ptrdiff_t>(i));
-  }
-  return recoveries_[std::move(key)] = std::move(found);
-}
-
-void LocalGraph::add_crashes_of_recovery(const Attempt& before, const Attempt& whole,
-                                         std::vector<std::string>& seen, std::vector<Move>& found) {
-  const EventId restart = event_id(EventKind::kRestart);
-  if (whole.move.threw || whole.move.restarts >= setting_.budgets.restarts) return;
-  const std::uint32_t effects =
-      whole.state.process->effects().end().total() - before.state.process->effects().end().total();
-  for (std::uint32_t i = 0; i < 2 * effects; ++i) {
-    const model::CrashPoint point = model::CrashPoint::nth(i);
-    const Attempt crashed = run(before, restart, &point);
-    if (!within_bounds(crashed.state)) continue;
-    const Attempt restarted = run(crashed, restart, nullptr);
-    found.push_back(finish(restarted));
-    // Recovery can crash again and again. With a limit on restarts that ends by itself.
-    if (setting_.budgets.restarts == kUnlimited) {
-      const std::string mark = bytes_of(crashed.state) + to_bytes(found.back().facts);
-      if (std::ranges::count(seen, mark) > 0) continue;
-      seen.push_back(mark);
-    }
-    add_crashes_of_recovery(crashed, restarted, seen, found);
-  }
-}
-
-LocalGraph::Attempt LocalGraph::copy_of(const Attempt& attempt) {
-  const State& state = attempt.state;
-  return {{state.process->clone(), state.self, true, state.input}, attempt.move};
-}
-
-void LocalGraph::apply(Attempt& attempt, EventId id, const model::CrashPoint* crash) const {
-  const core::Event event = kind_of(id) == EventKind::kDeliver
-                                ? core::Event::deliver(facts_[id].from, facts_[id].value.get())
-                                : event_of(*setting_.spec, attempt.state.self, id);
-  if (event.kind == EventKind::kStart) attempt.state.input = static_cast<int>(event.number);
-  if (event.kind == EventKind::kRestart) ++attempt.move.restarts;
-  try {
-    if (crash == nullptr) return attempt.state.process->take(event);
-    attempt.move.crashes.push_back(*crash);
-    attempt.state.process->take_and_crash(event, *crash);
-  } catch (const std::bad_alloc&) {
-    throw;
-  } catch (...) {
-    attempt.move.threw = true;
-  }
-}
-
-LocalGraph::Attempt LocalGraph::run(const Attempt& before, EventId event,
-                                    const model::CrashPoint* crash) {
-  Attempt after = copy_of(before);
-  field_watch_.before(*after.state.process);
-  apply(after, event, crash);
-  if (after.move.threw) return after;
-  field_watch_.after(*after.state.process, after.state.self,
-                     crash == nullptr && kind_of(event) != EventKind::kRestart);
-  return after;
-}
-
-Move LocalGraph::finish(const Attempt& attempt) {
-  if (attempt.move.threw) return attempt.move;
-  Move move = effects_of(attempt);
-  move.to = intern(attempt.state);
-  return move;
-}
-
-Move LocalGraph::effects_of(const Attempt& attempt) {
-  Move move = attempt.move;
-  for (const Fact fact : facts_.made_by(attempt.state.self, *attempt.state.process)) {
-    if (place_of(fact) == kOutputs) move.outputs.push_back(fact);
-    if (!facts_[fact].fleeting) move.facts.push_back(fact);
-  }
-  sort_as_set(move.facts);
-  move.answers = clients_.answers_of(*attempt.state.process);
-  return move;
-}
-
-bool LocalGraph::within_bounds(const State& state) {
-  const std::uint32_t exceeded = model::bounds_exceeded(setting_, *state.process);
-  bounds_hit_ |= exceeded;
-  return exceeded == 0;
-}
-
-// When a timer is due does not matter here: any that is set may fire.
-std::string LocalGraph::bytes_of(const State& state) const {
-  const EffectList& effects = state.process->effects();
-  const std::uint32_t timers = effects.timers_set();
-  // An opaque input follows from the name of its process.
-  const int own_input = setting_.spec->traits.opaque_inputs ? 0 : state.input;
-  std::string bytes = to_bytes(
-      std::tuple(state.self, state.started, own_input, timers, effects.coin_sides, effects.halted));
-  state.process->encode_state(bytes);
-  return bytes;
-}
-
-Local LocalGraph::intern(const State& state) {
-  const auto [entry, is_new] = ids_.try_emplace(bytes_of(state), static_cast<Local>(size()));
-  if (!is_new) return entry->second;
-  State& kept =
-      states_[states_.add({state.process->clone(), state.self, state.started, state.input})];
-  kept.process->truncate({});
-  rows_.add(&empty_row_);
-  if (images_.size() > kNoImage - symmetry_.size()) throw std::bad_alloc();
-  for (Permutation i = 0; i < symmetry_.size(); ++i) images_.add(kNoImage);
-  const auto add = [&](EventKind kind, std::uint32_t value) {
-    kept.own_events.push_back(event_id(kind, value));
-  };
-  const EffectList& effects = kept.process->effects();
-  for (std::uint32_t i = 0; !kept.started && i < input_count(*setting_.spec); ++i) {
-    add(EventKind::kStart, i);
-  }
-  for (std::uint32_t timer = 0; timer < kMaxTimers; ++timer) {
-    if (effects.timers[timer] != 0) add(EventKind::kTimer, timer);
-  }
-  for (std::uint32_t side = 0; side < effects.coin_sides; ++side) add(EventKind::kCoin, side);
-  if (kept.started && setting_.budgets.restarts > 0) add(EventKind::kRestart, 0);
-  return entry->second;
-}
-
-// `orbit[t]` should be `orbit[0]` under the permutation t.
+// `orbit[t]` should be `orbit[0]` under the permutation t. The nodes themselves are not renamed,
+// since a disk or wrapped code holds names in bytes. It is enough that they act alike: that is
+// checked here for what the search reads off a state, and by compute() for each of its moves.
 void LocalGraph::link_images(std::span<const Local> orbit) {
+  const NodeTable::State& state = nodes_[orbit[0]];
+  const auto parts = [&](const NodeTable::State& of) {
+    return std::make_tuple(of.started, of.in_last_life,
+                           setting_.spec->traits.opaque_inputs ? 0 : of.input,
+                           std::cref(of.own_events));
+  };
   const bool is_new = image(orbit[0], 0) == kNoImage;
-  for (Permutation inner = 1; inner < symmetry_.size(); ++inner) {
-    if (!is_new && image(orbit[0], inner) != orbit[inner]) throw NotSymmetric();
-    if (!is_new) continue;
-    const State& state = states_[orbit[0]];
-    const State renamed{state.process->clone(), symmetry_[inner](state.self), state.started,
-                        state.input};
-    renamed.process->rename(symmetry_[inner]);
-    if (bytes_of(renamed) != bytes_of(states_[orbit[inner]])) throw NotSymmetric();
-  }
-  for (Permutation inner = 0; is_new && inner < symmetry_.size(); ++inner) {
+  for (Permutation inner = 0; inner < symmetry_.size(); ++inner) {
+    if (is_new && parts(nodes_[orbit[inner]]) != parts(state)) throw NotSymmetric();
     for (Permutation outer = 0; outer < symmetry_.size(); ++outer) {
-      images_[orbit[inner] * symmetry_.size() + outer] = orbit[symmetry_.after(outer, inner)];
+      Local& known = images_[orbit[inner] * symmetry_.size() + outer];
+      const Local wanted = orbit[symmetry_.after(outer, inner)];
+      if (known == kNoImage) known = wanted;
+      if (known != wanted) throw NotSymmetric();
     }
+    // The rest follows from the first row.
+    if (!is_new) return;
   }
 }
 
@@ -376,7 +204,7 @@ void LocalGraph::test_obsolete() {
     const std::vector<Move>& some = moves_[static_cast<std::uint32_t>(1 + random.below(sampled))];
     const Local from = some[0].from;
     const Local to = some[random.below(some.size())].to;
-    const State& state = states_[from];
+    const NodeTable::State& state = nodes_[from];
     if (facts_.count_at(state.self) == 0) continue;
     const Fact message =
         first_at(state.self) + static_cast<Fact>(random.below(facts_.count_at(state.self)));
@@ -387,14 +215,12 @@ void LocalGraph::test_obsolete() {
       throw std::invalid_argument(fmt::format(
           "{}: obsolete() is false: it answers {} for {} from {} at {} ({}), but {}",
           setting_.spec->name, to_text(fate), content.value.text(setting_.processes),
-          to_text(content.from), to_text(state.self), state.process->state_text(), cause));
+          to_text(content.from), to_text(state.self), nodes_.process(from).state_text(), cause));
     };
     if (obsolete(to, message) != fate)
-      refute("not one step later (" + states_[to].process->state_text() + ")");
-    if (state.process->effects().halted) continue;
-    Attempt attempt{{state.process->clone(), state.self, true, state.input}, {from, from}};
-    apply(attempt, message, nullptr);
-    const Move move = finish(attempt);
+      refute("not one step later (" + nodes_.process(to).state_text() + ")");
+    if (state.halted) continue;
+    const Move move = finder_.plain_move(from, message);
     if (move.threw || move.to != from || !move.outputs.empty() || !move.answers.empty())
       refute("the node acts on it");
     if (fate == Obsolete::kIgnored && !move.facts.empty()) refute("the node answers it");

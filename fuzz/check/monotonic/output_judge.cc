@@ -22,7 +22,7 @@ model::PropertyMask OutputJudge::violated_at_first(std::span<const Local> locals
 model::PropertyMask OutputJudge::violated(std::span<const Local> locals,
                                           std::span<const Fact> earlier, const Move& move,
                                           bool reports) {
-  const LocalGraph::State& mover = graph_[move.from];
+  const NodeTable::State& mover = graph_[move.from];
   key_.assign(earlier.begin(), earlier.end());
   // No output has so low a number, so this also marks where the earlier ones end.
   key_.push_back(mover.started ? 0 : 1 + static_cast<std::uint32_t>(mover.self));

@@ -17,10 +17,12 @@
 #include <utility>
 
 #include "phi/base/words.h"
+#include "phi/check/bounds.h"
 #include "phi/check/coverage.h"
 #include "phi/check/cross_check.h"
 #include "phi/check/monotonic/by_outputs.h"
 #include "phi/check/monotonic/frontier.h"
+#include "phi/check/monotonic/novelties.h"
 #include "phi/check/monotonic/probe.h"
 #include "phi/check/monotonic/witness.h"
 #include "phi/check/node_bounds.h"
@@ -57,6 +59,7 @@ PropertyMask by_history(const model::Spec& spec) {
 struct Shared {
   Antichains visited;
   Frontier frontier = {};
+  Novelties novelties = {};
   Histories histories = {};
   std::atomic<bool> pause = false;
 };
@@ -66,8 +69,11 @@ class Worker final : private SetSpace::Visitor {
   Worker(SetSpace space, Shared& shared) : space(std::move(space)), shared_(shared) {}
 
   void add_initial() {
-    SetState state = space.initial();
-    visit(state, 0);
+    for (const std::vector<Local>& locals : space.graph().beginnings()) {
+      SetState state;
+      state.locals.assign(locals.begin(), locals.end());
+      visit(state, 0);
+    }
     shared_.frontier.exchange(found_, batch_, 0);
   }
 
@@ -77,7 +83,11 @@ class Worker final : private SetSpace::Visitor {
       if (added >= most || std::chrono::steady_clock::now() >= deadline) shared_.pause = true;
       const bool pauses = shared_.pause;
       if (!shared_.frontier.exchange(found_, batch_, pauses ? 0 : kBatch) || pauses) return;
-      if (batch_.empty()) std::this_thread::yield();
+      if (batch_.empty()) {
+        std::this_thread::yield();
+      } else if (const auto novel = shared_.novelties.take()) {
+        expand(*novel, open);
+      }
       for (const Antichains::Id id : batch_) expand(id, open);
     }
   }
@@ -89,7 +99,7 @@ class Worker final : private SetSpace::Visitor {
 
  private:
   void expand(Antichains::Id id, PropertyMask open) {
-    if (shared_.visited.is_subsumed(id)) return;
+    if (!shared_.visited.claim(id)) return;
     shared_.visited.read(id, state_);
     parent_ = id;
     violated_ = 0;
@@ -107,6 +117,7 @@ class Worker final : private SetSpace::Visitor {
     space.make_canonical(successor);
     if (const auto id = shared_.visited.insert(successor, parent_, writer_)) {
       found_.emplace_back(successor, *id);
+      shared_.novelties.note(successor, *id);
     }
     return true;
   }
@@ -127,14 +138,16 @@ class Worker final : private SetSpace::Visitor {
 
 class Search final : public RunSource {
  public:
-  Search(const Setting& setting, const SearchConfig& config, bool symmetric)
+  Search(const Setting& setting, const SearchConfig& config, bool symmetric, bool marks_last_lives)
       : setting_(setting),
         config_(config),
         open_(config.properties & ~setting.spec->mask(PropertyKind::kSometimes)),
         symmetry_(setting.processes, symmetric && setting.spec->rename != nullptr,
                   setting.spec->traits.opaque_inputs),
         clients_(setting, open_ & by_history(*setting.spec)),
-        graph_(setting, symmetry_, clients_),
+        marks_last_lives_(marks_last_lives),
+        graph_(setting, symmetry_, clients_,
+               {marks_last_lives, (open_by_outputs() & ~kException) != 0}),
         shared_{{setting.processes, setting.spec->traits}} {
     for (std::size_t i = 0; i < config.options.threads; ++i) {
       workers_.emplace_back(
@@ -157,16 +170,20 @@ class Search final : public RunSource {
     exploration_.threw |= clients_.threw();
     result.node_states = graph_.size();
     result.threads = workers_.size();
-    result.bounds = node_bounds(setting_, graph_.bounds_hit());
+    result.bounds = bounds_reached(graph_.finder().disk_bounds_hit(), config_.options);
+    for (Bound& bound : node_bounds(setting_, graph_.finder().node_bounds_hit()))
+      result.bounds.push_back(std::move(bound));
     result.reductions = {"message-set", "eager-steps", "silent-steps", "subsumption"};
     if (setting_.spec->obsolete) result.reductions.emplace_back("obsolete-messages");
     if (setting_.spec->traits.opaque_requests) result.reductions.emplace_back("opaque-requests");
     if (setting_.spec->traits.opaque_inputs) result.reductions.emplace_back("distinct-inputs");
+    if (marks_last_lives_) result.reductions.emplace_back("last-life");
+    if (setting_.spec->uses_clock()) result.reductions.emplace_back("no-clock");
     if (!symmetry_.trivial()) result.reductions.emplace_back("symmetry");
     look_for_sometimes(violating);
     result.properties = verdicts(setting_, config_, exploration_, *this);
     if (result.any(Verdict::kHolds)) test_declarations(result);
-    return graph_.handlers_called();
+    return graph_.finder().handlers_called();
   }
 
   std::vector<sim::Step> run_along(std::span<const State> /*path*/,
@@ -280,6 +297,7 @@ class Search final : public RunSource {
   PropertyMask open_;
   Symmetry symmetry_;
   ClientStates clients_;
+  bool marks_last_lives_;
   LocalGraph graph_;
   Shared shared_;
   std::deque<Worker> workers_;
@@ -297,15 +315,20 @@ std::string monotonic_obstacle(const Setting& setting, const SearchConfig& confi
   const model::Spec& spec = *setting.spec;
   const model::Traits& traits = spec.traits;
   const Budgets& budgets = setting.budgets;
-  if (!traits.copyable || !traits.state_has_fields)
-    return "the node must be copyable, and have PHI_FIELDS";
+  if (!traits.state_has_fields) return "the node must have PHI_FIELDS";
+  if (!traits.copyable && budgets.restarts == kUnlimited)
+    return "for a node that cannot be copied, option restarts must be a number";
+  if (budgets.writebacks > 0 && budgets.writebacks < budgets.restarts)
+    return "option writebacks must be 0, or as high as restarts";
   if (traits.orders_its_messages) return "the node orders its messages itself, with handling()";
   if (setting.synchronous) return "the setting is synchronous";
   if (config.options.outcomes) return "--outcomes needs runs that come to rest";
-  constexpr std::array kCovered = {Kind::kStart,   Kind::kDeliver, Kind::kDuplicate, Kind::kCoin,
-                                   Kind::kTimer,   Kind::kRequest, Kind::kCrash,     Kind::kRestart,
-                                   Kind::kDrop,    Kind::kCut,     Kind::kHeal,      Kind::kLose,
-                                   Kind::kUnshown, Kind::kCall,    Kind::kRetry};
+  constexpr std::array kCovered = {
+      Kind::kStart,   Kind::kDeliver,   Kind::kDuplicate, Kind::kCoin, Kind::kTimer,
+      Kind::kRequest, Kind::kCrash,     Kind::kRestart,   Kind::kDrop, Kind::kCut,
+      Kind::kHeal,    Kind::kLose,      Kind::kUnshown,   Kind::kCall, Kind::kRetry,
+      Kind::kSync,    Kind::kSyncError, Kind::kWriteback, Kind::kWait, Kind::kDrift,
+      Kind::kPause,   Kind::kOffset};
   if (const sim::StepKind* kind = uncovered_kind(setting, kCovered)) {
     return fmt::format("the setting allows `{}` steps", kind->facts.word);
   }
@@ -331,7 +354,7 @@ std::string monotonic_obstacle(const Setting& setting, const SearchConfig& confi
                        kMaxCalls);
   }
   const bool may_be_endless =
-      ((traits.has_timers || traits.has_coins) && !traits.bounded_by_budgets) ||
+      ((traits.has_timers || traits.has_coins || traits.has_disk) && !traits.bounded_by_budgets) ||
       budgets.requests == kUnlimited || budgets.restarts == kUnlimited;
   if (!may_be_endless || model::has_node_bound(setting)) return {};
   if (spec.bounds.empty())
@@ -344,11 +367,16 @@ std::string monotonic_obstacle(const Setting& setting, const SearchConfig& confi
 
 sim::HandlerMask search_monotonic(const Setting& setting, const SearchConfig& config,
                                   Result& result, std::vector<ViolatingRun>& violating) {
-  try {
-    return Search(setting, config, setting.processes <= kLargestSymmetricGroup)
-        .run(result, violating);
-  } catch (const NotSymmetric&) {
-    return Search(setting, config, false).run(result, violating);
+  bool symmetric = setting.processes <= kLargestSymmetricGroup;
+  bool marks_last_lives = setting.spec->traits.has_disk && setting.budgets.restarts != kUnlimited;
+  for (;;) {
+    try {
+      return Search(setting, config, symmetric, marks_last_lives).run(result, violating);
+    } catch (const NotSymmetric&) {
+      symmetric = false;
+    } catch (const ReadsDisk&) {
+      marks_last_lives = false;
+    }
   }
 }
 

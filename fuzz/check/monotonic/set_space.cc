@@ -13,24 +13,21 @@ namespace {
 constexpr std::size_t kMaxStops = 256;
 constexpr std::size_t kMaxStopsOfWitness = 64 * kMaxStops;
 
-std::uint16_t counted(std::uint32_t count) {
-  if (count > std::numeric_limits<std::uint16_t>::max()) throw std::bad_alloc();
-  return static_cast<std::uint16_t>(count);
+template <class Count>
+void add_to(Count& count, std::uint32_t more) {
+  if (more > static_cast<std::uint32_t>(std::numeric_limits<Count>::max() - count))
+    throw std::bad_alloc();
+  count = static_cast<Count>(count + more);
 }
 
 }  // namespace
-
-SetState SetSpace::initial() const {
-  SetState state;
-  for (const ProcessId p : ProcessSet::all(setting_.processes))
-    state.locals.push_back(graph_.initial(p));
-  return state;
-}
 
 void SetSpace::for_each_successor(const SetState& state, Visitor& visitor,
                                   std::vector<Taken>* taken) {
   taken_ = taken;
   stops_[0].state = state;
+  settled_.fill(~Fact{0});
+  for (const Fact fact : state.facts) settled(fact) = fact;
   for (const ProcessId p : ProcessSet::all(state.locals.size())) {
     stop_count_ = 1;
     for (std::size_t i = 0; i < stop_count_; ++i) {
@@ -45,8 +42,8 @@ bool SetSpace::try_events(Stop& stop, ProcessId p, Visitor& visitor) {
   for (const EventId event : graph_[state.locals[p]].own_events) {
     if (!try_event(stop, p, event, visitor)) return false;
   }
-  if (state.requests < setting_.budgets.requests &&
-      !try_event(stop, p, event_id(EventKind::kRequest, state.requests + 1U), visitor)) {
+  if (state.spent.requests < setting_.budgets.requests &&
+      !try_event(stop, p, event_id(EventKind::kRequest, state.spent.requests + 1U), visitor)) {
     return false;
   }
   for (const EventId call : graph_.clients()[state.clients].calls) {
@@ -116,10 +113,9 @@ void SetSpace::add_stop(const Stop& previous, Taken last, Visitor& visitor) {
   for (std::size_t i = 0; i < stop_count_; ++i) {
     const SetState& other = stops_[i].state;
     if (other.locals[p] != next_.locals[p]) continue;
-    if (other.restarts == next_.restarts && other.requests == next_.requests) return;
+    if (other.spent == next_.spent) return;
     // A witness has to come by the very states that were stored, in whatever order it meets them.
-    if (taken_ == nullptr && other.restarts <= next_.restarts && other.requests <= next_.requests)
-      return;
+    if (taken_ == nullptr && other.spent.is_at_most(next_.spent)) return;
   }
   if (stop_count_ == stops_.size()) stops_.emplace_back();
   Stop& stop = stops_[stop_count_++];
@@ -130,19 +126,33 @@ void SetSpace::add_stop(const Stop& previous, Taken last, Visitor& visitor) {
   stop.is_covered = visitor.is_covered(next_);
 }
 
+// Nothing, if a budget does not allow the move.
+std::optional<Spent> SetSpace::spend(Spent spent, EventId event, const Move& move) const {
+  const Budgets& budgets = setting_.budgets;
+  if (move.restarts > 0 && budgets.restarts != kUnlimited) {
+    if (move.restarts > budgets.restarts - spent.restarts) return std::nullopt;
+    add_to(spent.restarts, move.restarts);
+  }
+  if (kind_of(event) == EventKind::kSyncError && budgets.disk_errors != kUnlimited) {
+    if (spent.disk_errors == budgets.disk_errors) return std::nullopt;
+    add_to(spent.disk_errors, 1);
+  }
+  if (kind_of(event) == EventKind::kRequest) add_to(spent.requests, 1);
+  return spent;
+}
+
 // Leaves the successor in next_. False if the move is not allowed, or is of no use.
 bool SetSpace::take(const SetState& state, EventId event, const Move& move) {
-  const std::uint32_t restarts = setting_.budgets.restarts == kUnlimited ? 0 : move.restarts;
-  if (restarts > setting_.budgets.restarts - state.restarts) return false;
   const bool is_request = kind_of(event) == EventKind::kRequest;
   const bool concerns_clients = kind_of(event) == EventKind::kCall || !move.answers.empty();
   const bool is_idle = move.to == move.from && move.facts.empty() && move.outputs.empty() &&
                        !move.threw && !concerns_clients;
   if (is_idle && (!is_request || setting_.spec->traits.opaque_requests)) return false;
+  const std::optional<Spent> spent = spend(state.spent, event, move);
+  if (!spent) return false;
 
   next_ = state;
-  next_.restarts = counted(state.restarts + restarts);
-  next_.requests = counted(state.requests + (is_request ? 1U : 0U));
+  next_.spent = *spent;
   // Properties see inputs, and the next request sees how many came before it.
   silent_ =
       kind_of(event) != EventKind::kStart && (!is_request || setting_.spec->traits.opaque_requests);
@@ -178,6 +188,7 @@ void SetSpace::make(EventId event, const Move& move) {
         judge_.violated(next_.locals, {outputs, next_.facts.end()}, move, taken_ == nullptr);
   }
   for (const Fact fact : move.facts) {
+    if (settled(fact) == fact) continue;
     const auto at = std::ranges::lower_bound(next_.facts, fact);
     if (at != next_.facts.end() && *at == fact) continue;
     if (place_of(fact) == kOutputs) {
@@ -220,10 +231,17 @@ void SetSpace::add_pending() {
     pending_.pop_back();
     const auto at = std::ranges::lower_bound(next_.facts, message);
     if (at != next_.facts.end() && *at == message) continue;
-    const Reaction reaction = graph_.react(next_.locals[place_of(message)], message);
-    if (reaction.obsolete == Obsolete::kAnswered)
-      pending_.push_back(graph_.facts()[message].message_class);
-    if (reaction.obsolete != Obsolete::kNo) continue;
+    const Local recipient = next_.locals[place_of(message)];
+    const Reaction reaction = graph_.react(recipient, message);
+    if (reaction.obsolete != Obsolete::kNo) {
+      const Fact message_class = graph_.facts()[message].message_class;
+      if (reaction.obsolete == Obsolete::kAnswered && settled(message_class) != message_class) {
+        pending_.push_back(message_class);
+      } else if (recipient == stops_[0].state.locals[place_of(message)]) {
+        settled(message) = message;
+      }
+      continue;
+    }
     next_.facts.insert(at, message);
     silent_ &= std::ranges::count(replacing_, message) > 0;
     if (reaction.speaks) make(message, graph_.moves_of(reaction)[0]);

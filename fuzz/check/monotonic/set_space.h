@@ -7,8 +7,10 @@
 // come afterwards.
 #pragma once
 
+#include <array>
 #include <cstdint>
 #include <deque>
+#include <optional>
 #include <span>
 #include <vector>
 
@@ -43,11 +45,12 @@ class SetSpace {
         graph_(graph),
         judge_(setting, graph, symmetry, histories, properties) {}
 
-  const LocalGraph& graph() const { return graph_; }
+  LocalGraph& graph() const { return graph_; }
   const OutputJudge& judge() const { return judge_; }
 
-  SetState initial() const;
-  model::PropertyMask violated_at_first() { return judge_.violated_at_first(initial().locals); }
+  model::PropertyMask violated_at_first() {
+    return judge_.violated_at_first(graph_.beginnings()[0]);
+  }
 
   // With `taken`, each visit finds the moves that lead to its successor there.
   void for_each_successor(const SetState& state, Visitor& visitor, std::vector<Taken>* taken);
@@ -72,11 +75,15 @@ class SetSpace {
   bool try_event(Stop& stop, ProcessId p, EventId event, Visitor& visitor);
   bool can_come_sooner(const Stop& stop, Taken step);
   void add_stop(const Stop& previous, Taken last, Visitor& visitor);
+  std::optional<Spent> spend(Spent spent, EventId event, const Move& move) const;
   bool take(const SetState& state, EventId event, const Move& move);
   void tell_clients(EventId event, const Move& move);
   void make(EventId event, const Move& move);
   void revisit(ProcessId p);
   void add_pending();
+  Fact& settled(Fact fact) { return settled_[fact * 0x9E3779B1U >> (32 - kSettledBits)]; }
+
+  static constexpr int kSettledBits = 10;
 
   const Setting& setting_;
   const Symmetry& symmetry_;
@@ -90,6 +97,9 @@ class SetSpace {
   model::PropertyMask violated_ = 0;
   bool silent_ = false;
   std::vector<Taken>* taken_ = nullptr;
+  // Some of the facts that would add nothing to any successor of the state, each at its hash: those
+  // that it has, and those that are obsolete in it. Most facts that a move makes are among them.
+  std::array<Fact, 1 << kSettledBits> settled_{};
   // Facts that have been made, and are not yet in next_.
   std::vector<Fact> pending_;
   // The classes among them that only stand for messages which were there, and so are no news.

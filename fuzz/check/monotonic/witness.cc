@@ -19,8 +19,8 @@ using sim::Step;
 
 class Follower final : public SetSpace::Visitor {
  public:
-  Follower(const Setting& setting, SetSpace& space)
-      : space_(space), graph_(space.graph()), simulator_(setting), state_(space.initial()) {
+  Follower(const Setting& setting, SetSpace& space, SetState first)
+      : space_(space), graph_(space.graph()), simulator_(setting), state_(std::move(first)) {
     simulator_.monitor().watch(0);
   }
 
@@ -53,6 +53,8 @@ class Follower final : public SetSpace::Visitor {
   }
 
   [[noreturn]] void fail() const {
+    // The search lets timers and messages come in any order, and the clock may rule this one out.
+    if (simulator_.uses_clock()) throw NeedsClock();
     throw std::invalid_argument(
         simulator_.setting().spec->name +
         ": the search found a violation that the simulator cannot follow. Either PHI_FIELDS leaves "
@@ -62,12 +64,29 @@ class Follower final : public SetSpace::Visitor {
   void follow(const Taken& taken) {
     const ProcessId p = graph_[taken.move->from].self;
     Step step = step_for(p, taken);
-    for (const model::CrashPoint& point : taken.move->crashes) {
-      simulator_.schedule(Step::restart(p, point.past(simulator_.process(p).effects()).pack()));
+    const std::vector<Act>& acts = taken.move->acts;
+    if (!acts.empty()) plan(p, acts[0]);
+    for (std::size_t i = 0; i + 1 < acts.size(); ++i) {
+      // A plan comes before its crash, but after the restart that carries out an earlier one. So a
+      // process that dies within its recovery has to stay down for it.
+      const bool stays_down = step.kind == Step::Kind::kRestart && !acts[i + 1].plan.empty();
+      const std::uint32_t point =
+          acts[i].crash.value().past(simulator_.process(p).effects()).pack();
+      if (!stays_down) plan(p, acts[i + 1]);
+      simulator_.schedule(stays_down ? Step::crash(p, point) : Step::restart(p, point));
       apply(step);
       step = simulator_.due_step(p);
+      if (!stays_down) continue;
+      apply(step);
+      plan(p, acts[i + 1]);
+      step = Step::restart(p);
     }
     apply(step);
+  }
+
+  void plan(ProcessId p, const Act& restart) {
+    for (const model::Writeback part : restart.plan)
+      apply({Step::Kind::kWriteback, p, {}, part.bits});
   }
 
   void apply(const Step& step) {
@@ -115,7 +134,7 @@ class Follower final : public SetSpace::Visitor {
   }
 
   SetSpace& space_;
-  const LocalGraph& graph_;
+  LocalGraph& graph_;
   sim::Simulator simulator_;
   SetState state_;
   std::function<bool(const SetState&, model::PropertyMask)> is_wanted_;
@@ -129,11 +148,11 @@ class Follower final : public SetSpace::Visitor {
 std::vector<Step> witness(const Setting& setting, SetSpace& space, const Antichains& visited,
                           Antichains::Id last, std::size_t property) {
   std::vector<Antichains::Id> path;
-  for (auto id = last; visited.parent(id) != Antichains::kNone; id = visited.parent(id))
-    path.push_back(id);
-  Follower follower(setting, space);
+  for (auto id = last; id != Antichains::kNone; id = visited.parent(id)) path.push_back(id);
   SetState wanted;
-  for (auto id = path.rbegin(); id != path.rend(); ++id) {
+  visited.read(path.back(), wanted);
+  Follower follower(setting, space, wanted);
+  for (auto id = path.rbegin() + 1; id != path.rend(); ++id) {
     visited.read(*id, wanted);
     follower.advance([&](SetState next, model::PropertyMask violated) {
       space.make_canonical(next);

@@ -36,7 +36,7 @@ void Node::apply(const Write& write, bool answer, Context& context) {
 void Node::read(CallId call, const Operation& get, Context& context) {
   if (!has_committed_in_term() && bug_ != Bug::kReadBeforeOwnCommit) {
     context.refuse(call);
-  } else if (holds_lease(context.now())) {
+  } else if (holds_lease(now(context))) {
     context.reply(call, store_.read(get));
   } else {
     // A leader has applied all that it has committed, so the answer is ready.
@@ -49,7 +49,7 @@ void Node::read(CallId call, const Operation& get, Context& context) {
 void Node::note_support(ProcessId from, const Stamp& stamp, Context& context) {
   Follower& follower = followers_[from];
   // The follower's promise began at some moment after the message left.
-  const Ticks start = bug_ == Bug::kLeaseCountedFromAck ? context.now() : stamp.sent;
+  const Ticks start = bug_ == Bug::kLeaseCountedFromAck ? now(context) : stamp.sent;
   follower.lease_until = std::max(follower.lease_until, start + lease_);
   follower.reads_confirmed = std::max(follower.reads_confirmed, stamp.reads);
   answer_confirmed_reads(context);

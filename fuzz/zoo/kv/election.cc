@@ -8,7 +8,7 @@ namespace phi::zoo::kv {
 
 void Node::handle(ProcessId from, const AskVote& ask, Context& context) {
   // A lease rests on this. It also keeps a removed node from disturbing the others.
-  if (!ask.invited && (leads() || context.now() < promised_until_)) return;
+  if (!ask.invited && (leads() || now(context) < promised_until_)) return;
   learn_term(ask.term, context);
   const bool behind =
       std::tuple(ask.last_term, ask.last) < std::tuple(log().last_term(), log().last());
@@ -45,7 +45,7 @@ void Node::follow(Context& context) {
 
 void Node::promise(Context& context) {
   blocks_a_candidate_ = false;
-  promised_until_ = context.now() + kPromise;
+  if (makes_promises_) promised_until_ = context.now() + kPromise;
   await_leader(context);
 }
 

@@ -85,6 +85,11 @@ Protocol<Node> kv_protocol() {
       .option("reads", "how a leader knows that it still leads", {"lease", "read-index"})
       .option("snapshot-every", "how many applied entries a node lets its log hold", 2, 1,
               1'000'000)
+      .bound("max-term", "the highest term", &Node::term)
+      .bound("max-log", "the most entries in a log, no-ops and those in a snapshot among them",
+             [](const Node& node) { return node.log().last(); })
+      .bound("max-held", "the most answers of a node that wait for a sync", &Node::held_answers)
+      .obsolete(&Node::obsolete)
       .defaults(set_defaults)
       .uses_clock(kPromise)
       .operation("get", [](int) { return Operation::get("x"); })

@@ -17,6 +17,8 @@ Node::Node(ProcessId self, const Setting& setting)
       bug_(bug_of(setting)),
       snapshot_every_(setting.number("snapshot-every")),
       lease_(lease_length(setting)),
+      makes_promises_(lease_ > 0 || !setting.rules.posix_disk),
+      restarts_(setting.budgets.restarts),
       state_{{}, Log(Snapshot{0, 0, setting.members(), {}})},
       wal_(bug_, !setting.rules.posix_disk),
       followers_(setting.processes) {}
@@ -93,6 +95,27 @@ void Node::release(std::size_t count, Context& context) {
     }
   }
   held_.erase(held_.begin(), std::next(held_.begin(), static_cast<std::ptrdiff_t>(count)));
+}
+
+std::int64_t Node::held_answers() const {
+  return std::ranges::count_if(held_, [&](const Held& held) {
+    return held.to != self_ && !std::holds_alternative<AskVote>(held.message);
+  });
+}
+
+// A node that follows in a term never stands or leads in it. But a crash can take a term back until
+// it is synced, and a second crash can take back what the first recovery has read.
+Obsolete Node::obsolete(ProcessId /*from*/, const Message& message) const {
+  const int lasting = restarts_ == 0 ? term() : restarts_ == 1 ? wal_.lasting_term() : 0;
+  const auto is_over = [&](int of, bool matters_in_its_term) {
+    return of < lasting || (of == lasting && (of < term() || !matters_in_its_term));
+  };
+  const auto* vote = std::get_if<Vote>(&message);
+  const auto* ack = std::get_if<Ack>(&message);
+  const bool is_ignored = vote != nullptr
+                              ? is_over(vote->term, vote->granted && role_ == Role::kCandidate)
+                              : ack != nullptr && is_over(ack->term, role_ != Role::kFollower);
+  return is_ignored ? Obsolete::kIgnored : Obsolete::kNo;
 }
 
 std::uint64_t Node::abstract_state() const {

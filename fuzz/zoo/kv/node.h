@@ -55,6 +55,10 @@ class Node {
   const Log& log() const { return state_.log; }
   int applied() const { return applied_; }
 
+  // How many answers to other nodes wait for a sync.
+  std::int64_t held_answers() const;
+
+  Obsolete obsolete(ProcessId from, const Message& message) const;
   std::uint64_t abstract_state() const;
   std::string describe() const;
   PHI_FIELDS(state_, wal_, held_, covered_, store_, applied_, role_, promised_until_, voters_,
@@ -92,6 +96,7 @@ class Node {
   void handle(ProcessId from, const Vote& vote, Context& context);
   void learn_term(int term, Context& context);
   void follow(Context& context);
+  Ticks now(const Context& context) const { return makes_promises_ ? context.now() : 0; }
   void promise(Context& context);
   void await_leader(Context& context) const;
   void await_outcome(Context& context) const;
@@ -142,6 +147,9 @@ class Node {
   int snapshot_every_;
   // In ticks, and 0 if reads go by read-index alone.
   Ticks lease_;
+  // Only a lease needs a clock. In stored traces, a node without one makes promises all the same.
+  bool makes_promises_;
+  std::uint32_t restarts_;
 
   Persistent state_;
   Wal wal_;

@@ -96,7 +96,7 @@ void Node::replicate(Context& context) {
 }
 
 void Node::replicate_to(ProcessId to, Context& context) {
-  const Stamp stamp{reads_begun_, context.now()};
+  const Stamp stamp{reads_begun_, now(context)};
   const int previous = followers_[to].next - 1;
   if (previous < log().base()) {
     context.send(to, Install{term(), stamp, log().snapshot()});

@@ -91,6 +91,7 @@ void Wal::recover(const Disk& disk, Persistent& state) {
     throw std::runtime_error("the stored commit index lies beyond the stored log");
   }
   ballot_ = state.ballot;
+  lasting_term_ = ballot_.term;
   base_ = state.log.base();
   written_ = state.log.last();
   needs_new_file_ = needs_new_file_ || damaged;
@@ -128,6 +129,7 @@ void Wal::continue_batch(Disk& disk) {
     stage_ = Stage::kLastSync;
   } else {
     synced_ = written_;
+    lasting_term_ = ballot_.term;
     stage_ = Stage::kIdle;
   }
 }

@@ -45,6 +45,8 @@ class Wal {
 
   // The entries up to here are safe from a crash.
   int synced() const { return synced_; }
+  // The term that is synced, or that recovery has read.
+  int lasting_term() const { return lasting_term_; }
   bool busy() const { return stage_ != Stage::kIdle; }
   bool lacks_some_of(const Persistent& state) const {
     return is_in_doubt_ || state.ballot != ballot_ || state.log.last() > written_;
@@ -59,7 +61,8 @@ class Wal {
   // Call this when a sync has succeeded. The batch is safe once busy() is false.
   void continue_batch(Disk& disk);
 
-  PHI_FIELDS(stage_, ballot_, base_, written_, synced_, needs_new_file_, is_in_doubt_)
+  PHI_FIELDS(stage_, ballot_, base_, written_, synced_, lasting_term_, needs_new_file_,
+             is_in_doubt_)
 
  private:
   enum class Stage : std::uint8_t { kIdle, kSyncingNewFile, kLastSync };
@@ -72,6 +75,7 @@ class Wal {
   int base_ = 0;
   int written_ = 0;
   int synced_ = 0;
+  int lasting_term_ = 0;
   // The file or its name may not be stored, or it ends in the remains of a batch, which would hide
   // anything appended after them.
   bool needs_new_file_;

@@ -96,7 +96,7 @@ void Node::on_coin(std::size_t side, Context& context) {
 ProcessSet Node::voters() const {
   ProcessSet found;
   for (const Server& server : from_libraft(raft_.configuration)) {
-    if (server.votes) found.insert(server.id);
+    if (server.votes) found.insert(server.id());
   }
   return found;
 }

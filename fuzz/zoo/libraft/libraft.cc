@@ -76,6 +76,16 @@ Protocol<Node> libraft_protocol() {
       .option("snapshot-every", "raft_set_snapshot_threshold and _trailing; 0 is never", 0, 0, 1000)
       .option("members", "requests are commands; or they add, promote and remove servers",
               {"fixed", "changing"})
+      .option("time",
+              "libraft's own timeouts; or two heartbeats to an election timeout, which leaves a "
+              "proof few readings of the clock",
+              {"fine", "coarse"})
+      .bound("max-term", "the highest term; the first election is for term 2",
+             [](const Node& node) { return static_cast<std::int64_t>(node.raft().current_term); })
+      .bound("max-log", "the most entries in a log after the first configuration",
+             [](const Node& node) { return node.log().last() - 1; })
+      .obsolete(&Node::obsolete)
+      .opaque_requests()
       .validate([](const Setting& setting) {
         if (setting.budgets.disk_errors == 0 && setting.budgets.corruptions == 0) return;
         throw std::invalid_argument("libraft's adapter takes no disk errors and no corruption");

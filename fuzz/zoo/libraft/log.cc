@@ -17,7 +17,7 @@ std::string Entry::describe() const {
   }
   ProcessSet voters;
   ProcessSet spares;
-  for (const Server& server : configuration) (server.votes ? voters : spares).insert(server.id);
+  for (const Server& server : configuration) (server.votes ? voters : spares).insert(server.id());
   return fmt::format("voters {}{}@{}", to_text(voters),
                      spares.empty() ? "" : " spares " + to_text(spares), term);
 }

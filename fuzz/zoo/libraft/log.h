@@ -14,11 +14,13 @@ namespace phi::libraft {
 using history::Register;
 
 struct Server {
-  ProcessId id;
+  // No ProcessId, so that the checker's symmetry leaves the order of a configuration alone.
+  std::uint8_t index = 0;
   bool votes = true;
 
+  ProcessId id() const { return ProcessId(index); }
   bool operator==(const Server&) const = default;
-  PHI_FIELDS(id, votes)
+  PHI_FIELDS(index, votes)
 };
 using Configuration = std::vector<Server>;
 

@@ -15,6 +15,8 @@ namespace {
 // libraft's own defaults, in milliseconds.
 constexpr unsigned kElectionTimeout = 1000;
 constexpr unsigned kHeartbeatTimeout = 100;
+// With `time=coarse`. It is so long that the milliseconds of single events never add up to it.
+constexpr unsigned kCoarseHeartbeatTimeout = 10'000'000;
 
 }  // namespace
 
@@ -30,7 +32,12 @@ Node::Node(ProcessId self, const Setting& setting)
       slow_disk_(setting.option("disk") == "slow"),
       forgetful_disk_(setting.option("disk") == "forgetful"),
       has_old_timers_(!setting.rules.confirms_lack_of_progress),
-      journaled_(slow_disk_ && !has_old_timers_) {
+      journaled_(slow_disk_ && !has_old_timers_),
+      heartbeat_timeout_(setting.option("time") == "coarse" ? kCoarseHeartbeatTimeout
+                                                            : kHeartbeatTimeout),
+      election_timeout_(heartbeat_timeout_ == kHeartbeatTimeout ? kElectionTimeout
+                                                                : 2 * heartbeat_timeout_),
+      inner_{raft_, now_, heartbeat_timeout_ == kHeartbeatTimeout ? 1 : heartbeat_timeout_} {
   install_heap();
   connect_network();
   connect_storage();
@@ -74,6 +81,7 @@ void Node::connect_storage() {
     return 0;
   };
   io_.set_term = [](raft_io*, raft_term term) {
+    current().has_led_term_ &= current().term_ == term;
     current().term_ = term;
     current().vote_ = 0;
     return 0;
@@ -84,20 +92,19 @@ void Node::connect_storage() {
   };
   io_.append = [](raft_io*, raft_io_append* request, const raft_entry* entries, unsigned count,
                   raft_io_append_cb done) {
-    current().storage_.request(Storage::Append{from_libraft(entries, count)},
-                               [=] { done(request, 0); });
+    current().store(Storage::Append{from_libraft(entries, count)}, [=] { done(request, 0); });
     return 0;
   };
   io_.truncate = [](raft_io*, raft_index from) {
     current().note_removal(narrow(from));
-    current().storage_.request(Storage::Truncate{narrow(from) - 1}, nullptr);
+    current().store(Storage::Truncate{narrow(from) - 1}, nullptr);
     return 0;
   };
   io_.snapshot_put = [](raft_io*, unsigned trailing, raft_io_snapshot_put* request,
                         const raft_snapshot* snapshot, raft_io_snapshot_put_cb done) {
     if (trailing == 0) current().note_removal(narrow(snapshot->index) + 1);
-    current().storage_.request(Storage::Put{from_libraft(*snapshot), static_cast<int>(trailing)},
-                               [=] { done(request, 0); });
+    current().store(Storage::Put{from_libraft(*snapshot), static_cast<int>(trailing)},
+                    [=] { done(request, 0); });
     return 0;
   };
   io_.snapshot_get = [](raft_io*, raft_io_snapshot_get* request, raft_io_snapshot_get_cb done) {
@@ -114,7 +121,8 @@ Node::Durable Node::bootstrap() const {
   if (!founders_.contains(self_)) return {};
   Durable founded{1, 0, {}};
   founded.log.entries.push_back({1});
-  for (const ProcessId p : founders_) founded.log.entries[0].configuration.push_back({p});
+  for (const ProcessId p : founders_)
+    founded.log.entries[0].configuration.push_back({static_cast<std::uint8_t>(p)});
   return founded;
 }
 
@@ -128,9 +136,9 @@ void Node::on_restart(const Durable& durable, Context& context) {
   vote_ = durable.vote;
   storage_.recover(durable.log, journal());
   expect_success(raft_init(&raft_, &io_, &fsm_, id_of(self_), address_of(self_)), "raft_init");
-  raft_set_election_timeout(&raft_, kElectionTimeout);
-  raft_set_heartbeat_timeout(&raft_, kHeartbeatTimeout);
-  raft_set_install_snapshot_timeout(&raft_, kElectionTimeout);
+  raft_set_election_timeout(&raft_, election_timeout_);
+  raft_set_heartbeat_timeout(&raft_, heartbeat_timeout_);
+  raft_set_install_snapshot_timeout(&raft_, election_timeout_);
   const unsigned threshold =
       snapshot_every_ == 0 ? std::numeric_limits<unsigned>::max() : snapshot_every_;
   raft_set_snapshot_threshold(&raft_, threshold);
@@ -144,7 +152,9 @@ void Node::on_message(ProcessId from, const Message& message, Context& context) 
   const auto scope = begin(context);
   note_match(message);
   raft_message raw = to_libraft(from, message);
+  in_hand_ = &message;
   receive_(&io_, &raw);
+  in_hand_ = nullptr;
   finish(context);
 }
 
@@ -152,7 +162,7 @@ void Node::on_timer(Timer timer, Context& context) {
   if (timer == Timer::kDisk) return on_sync(0, true, context);
   const auto scope = begin(context);
   if (timer == Timer::kElection) election_is_set_ = false;
-  now_ += timer == Timer::kElection ? kElectionTimeout : kHeartbeatTimeout;
+  now_ += timer == Timer::kElection ? election_timeout_ : heartbeat_timeout_;
   tick_(&io_);
   finish(context);
 }
@@ -182,6 +192,11 @@ void Node::note_removal(int from) {
   if (from <= log().last()) current_context().output(properties::Removed{from});
 }
 
+void Node::store(Storage::Change change, std::function<void()> done) {
+  const bool is_remembered = slow_disk_ && in_hand_ != nullptr;
+  storage_.request(std::move(change), is_remembered ? to_bytes(*in_hand_) : "", std::move(done));
+}
+
 Node::Scope Node::begin(Context& context) {
   // libraft restarts its election timer by noting the time, which shows only if that has changed.
   if (!has_old_timers_) ++now_;
@@ -189,9 +204,8 @@ Node::Scope Node::begin(Context& context) {
 }
 
 void Node::finish(Context& context) {
-  if (leads() && led_ != term_) {
-    led_ = term_;
-    context.output(properties::Elected<Entry>{narrow(led_), log().entries, log().base});
+  if (leads() && !std::exchange(has_led_term_, true)) {
+    context.output(properties::Elected<Entry>{narrow(term_), log().entries, log().base});
     if (no_op_) submit({});
   }
   do {
@@ -208,6 +222,24 @@ void Node::finish(Context& context) {
   leads() ? context.set_timer(Timer::kHeartbeat) : context.cancel_timer(Timer::kHeartbeat);
   if (!has_old_timers_) return;
   storage_.busy() ? context.set_timer(Timer::kDisk) : context.cancel_timer(Timer::kDisk);
+}
+
+// A term never falls, and a node that follows in a term never stands or leads in it. Pre-votes and
+// a sole voter are exceptions to the second.
+Obsolete Node::obsolete(ProcessId /*from*/, const Message& message) const {
+  if (message.term > narrow(term_) || pre_vote_ || members_change_) return Obsolete::kNo;
+  const bool is_old = message.term < narrow(term_);
+  switch (message.kind) {
+    case Message::Kind::kAskVote:
+      return is_old ? Obsolete::kAnswered : Obsolete::kNo;
+    case Message::Kind::kVote:
+      return is_old || !message.granted || raft_.state != RAFT_CANDIDATE ? Obsolete::kIgnored
+                                                                         : Obsolete::kNo;
+    case Message::Kind::kAck:
+      return is_old || raft_.state == RAFT_FOLLOWER ? Obsolete::kIgnored : Obsolete::kNo;
+    default:
+      return Obsolete::kNo;
+  }
 }
 
 std::uint64_t Node::abstract_state() const {

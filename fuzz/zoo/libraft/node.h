@@ -10,6 +10,7 @@
 
 #include "fuzz/zoo/libraft/api.h"
 #include "fuzz/zoo/libraft/heap.h"
+#include "fuzz/zoo/libraft/inner_state.h"
 #include "fuzz/zoo/libraft/log.h"
 #include "fuzz/zoo/libraft/storage.h"
 #include "fuzz/zoo/libraft/wire.h"
@@ -63,6 +64,12 @@ class Node : public wrap::Adapter<Node> {
 
   std::uint64_t abstract_state() const;
   std::string describe() const;
+  Obsolete obsolete(ProcessId from, const Message& message) const;
+  PHI_FIELDS(inner_, term_, vote_, storage_, machine_, has_led_term_, flipping_, sent_to_nobody_,
+             matched_term_, matched_)
+  // The last three are the same after each handler.
+  PHI_IGNORED(raft_, io_, now_, tick_, receive_, in_hand_, callbacks_, election_set_for_,
+              election_is_set_)
 
  private:
   // node.cc
@@ -76,6 +83,7 @@ class Node : public wrap::Adapter<Node> {
   void note_match(const Message& message);
   void send(ProcessId to, Message message);
   void note_removal(int from);
+  void store(Storage::Change change, std::function<void()> done);
 
   // application.cc
   void connect_application();
@@ -93,6 +101,8 @@ class Node : public wrap::Adapter<Node> {
   bool forgetful_disk_;
   bool has_old_timers_;
   bool journaled_;
+  unsigned heartbeat_timeout_;
+  unsigned election_timeout_;
 
   raft_io io_{};
   raft_fsm fsm_{};
@@ -101,6 +111,9 @@ class Node : public wrap::Adapter<Node> {
   raft_io_recv_cb receive_ = nullptr;
 
   raft_time now_ = 0;
+  InnerState inner_;
+  // During on_message.
+  const Message* in_hand_ = nullptr;
   raft_term term_ = 0;
   raft_id vote_ = 0;
   Storage storage_;
@@ -110,7 +123,7 @@ class Node : public wrap::Adapter<Node> {
   // The start of libraft's election timer, when ours was last set.
   raft_time election_set_for_ = 0;
   bool election_is_set_ = false;
-  raft_term led_ = 0;
+  bool has_led_term_ = false;
   bool flipping_ = false;
   bool sent_to_nobody_ = false;
   // The log is known to match that of the leader of `matched_term_` up to `matched_`.

@@ -52,9 +52,9 @@ void Storage::recover(Log durable, Disk* disk) {
   log_ = stored_;
 }
 
-void Storage::request(Change change, std::function<void()> done) {
+void Storage::request(Change change, std::string cause, std::function<void()> done) {
   carry_out(change, log_);
-  queue_.push_back({std::move(change), std::move(done)});
+  queue_.push_back({std::move(change), std::move(cause), std::move(done)});
 }
 
 void Storage::proceed(bool slow, Disk* disk) {

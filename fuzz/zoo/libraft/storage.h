@@ -5,6 +5,7 @@
 #include <cstddef>
 #include <functional>
 #include <optional>
+#include <string>
 #include <variant>
 #include <vector>
 
@@ -34,7 +35,8 @@ class Storage {
   void recover(Log durable, Disk* disk);
 
   // `done` is called once the change is stored. A truncation has none, and is not waited for.
-  void request(Change change, std::function<void()> done);
+  // `cause` stands for all else that `done` will act on.
+  void request(Change change, std::string cause, std::function<void()> done);
   bool busy() const { return !queue_.empty(); }
   // Goes on as far as it can without waiting. With a disk, it then has asked for a sync.
   void proceed(bool slow, Disk* disk);
@@ -45,11 +47,16 @@ class Storage {
   // The log as it will be once all changes are stored.
   const Log& log() const { return log_; }
 
+  PHI_FIELDS(stored_, log_, queue_, damaged_from_, repairing_)
+
  private:
   struct Pending {
     Change change;
+    std::string cause;
     std::function<void()> done;
     bool begun = false;
+    PHI_FIELDS(change, cause, begun)
+    PHI_IGNORED(done)
   };
 
   Log stored_;

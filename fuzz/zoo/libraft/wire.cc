@@ -13,10 +13,10 @@ using Kind = Message::Kind;
 raft_configuration to_libraft(const Configuration& servers) {
   raft_configuration raw;
   raft_configuration_init(&raw);
-  for (const auto& [p, votes] : servers) {
-    expect_success(
-        raft_configuration_add(&raw, id_of(p), address_of(p), votes ? RAFT_VOTER : RAFT_SPARE),
-        "raft_configuration_add");
+  for (const Server& server : servers) {
+    expect_success(raft_configuration_add(&raw, id_of(server.id()), address_of(server.id()),
+                                          server.votes ? RAFT_VOTER : RAFT_SPARE),
+                   "raft_configuration_add");
   }
   return raw;
 }
@@ -35,7 +35,7 @@ Configuration decode_configuration(const raft_buffer& encoded) {
   Configuration servers(static_cast<unsigned char>(at[1]));
   at += 9;
   for (Server& server : servers) {
-    server.id = process_of(static_cast<unsigned char>(*at));
+    server.index = static_cast<std::uint8_t>(process_of(static_cast<unsigned char>(*at)));
     at += 8 + std::strlen(at + 8) + 1;
     server.votes = *at++ == RAFT_VOTER;
   }
@@ -79,7 +79,8 @@ void expect_success(int status, const char* call) {
 Configuration from_libraft(const raft_configuration& configuration) {
   Configuration servers;
   for (const raft_server& server : std::span(configuration.servers, configuration.n)) {
-    servers.push_back({process_of(server.id), server.role == RAFT_VOTER});
+    servers.push_back(
+        {static_cast<std::uint8_t>(process_of(server.id)), server.role == RAFT_VOTER});
   }
   return servers;
 }
