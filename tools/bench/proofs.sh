@@ -64,8 +64,9 @@ measure "$paxos --option restarts=0" paxos -DN=3
 measure "$paxos --option restarts=0 --processes 5" paxos -DN=5
 measure "$paxos --option restarts=unlimited"
 measure "$raft --option max-term=3 --option restarts=0" raft -DT=3
-measure "$raft --option max-term=4 --option restarts=0"
+measure "$raft --option max-term=5 --option restarts=0"
+measure "raft --option max-log=3 --option max-term=4 --option restarts=0"
 measure "$raft --option max-term=3 --option restarts=unlimited"
-measure "abd --option calls=2 --option restarts=2"
+measure "abd --option calls=2 --option restarts=2" abd -DR=2
 measure "abd --option calls=3 --option restarts=0"
 measure "abd --option calls=3 --option restarts=1"

@@ -35,7 +35,11 @@ void Node::learn_term(int term, Context& context) {
 }
 
 void Node::follow(Context& context) {
+  // What no handler will read again is cleared, so that a proof takes such nodes for one.
+  voters_.clear();
   if (std::exchange(role_, Role::kFollower) != Role::kLeader) return;
+  followers_.fill({});
+  reads_begun_ = 0;
   // Their clients will time out.
   reads_.clear();
   handed_over_ = false;
@@ -75,7 +79,7 @@ void Node::stand(bool invited, Context& context) {
 void Node::lead(Context& context) {
   role_ = Role::kLeader;
   followers_.fill({.next = log().last() + 1});
-  reads_begun_ = 0;
+  voters_.clear();
   context.cancel_timer(Timer::kElection);
   context.output(properties::Elected<Entry>{term(), log().entries(), log().base()});
   // Only with an entry of its own term can a leader learn what is committed.

@@ -68,15 +68,22 @@ void Node::learn_term(int term, Context& context) {
     replicate(context.others(), batch_, context);
   }
   // Others keep their timers, or a candidate that cannot win would hold off one that can.
-  if (leads()) follow(context);
-  role_ = Role::kFollower;
+  leads() ? follow(context) : give_up_role();
+}
+
+// What no handler will read again is cleared, so that a proof takes such nodes for one.
+void Node::give_up_role() {
   trusts_leader_ = false;
+  if (std::exchange(role_, Role::kFollower) == Role::kFollower) return;
+  heard_.clear();
+  replies_ = 0;
+  next_.fill(0);
+  if (bug_ != Bug::kMatchKept) match_.fill(0);
 }
 
 void Node::follow(Context& context) {
   if (leads()) context.cancel_timer(Timer::kHeartbeat);
-  role_ = Role::kFollower;
-  trusts_leader_ = false;
+  give_up_role();
   context.set_timer(Timer::kElection, kElectionDelay);
 }
 
@@ -132,10 +139,9 @@ void Node::count_vote(ProcessId voter, Context& context) {
 
 void Node::lead(Context& context) {
   role_ = Role::kLeader;
-  trusts_leader_ = true;
+  trusts_leader_ = pre_vote_;
   heard_ = {context.self()};
   next_.fill(log_.last() + 1);
-  if (bug_ != Bug::kMatchKept) match_.fill(0);
   context.output(Elected{term_, log_.entries()});
   if (no_op_) log_.append({term_, 0});
   replicate(context.others(), batch_, context);
@@ -170,7 +176,7 @@ void Node::handle(ProcessId from, const Append& append, Context& context) {
   learn_term(append.term, context);
   if (append.term < term_) return context.send(from, Ack{term_, false, log_.last()});
   follow(context);
-  trusts_leader_ = true;
+  trusts_leader_ = pre_vote_;
   if (append.previous > log_.last()) return context.send(from, Ack{term_, false, log_.last()});
   if (log_.term_at(append.previous) != append.previous_term) {
     return context.send(from, Ack{term_, false, std::min(commit_, append.previous - 1)});
@@ -191,7 +197,7 @@ void Node::handle(ProcessId from, const Append& append, Context& context) {
 void Node::handle(ProcessId from, const Ack& ack, Context& context) {
   learn_term(ack.term, context);
   if (!leads() || (ack.term < term_ && bug_ != Bug::kStaleAckCounted)) return;
-  heard_.insert(from);
+  if (check_quorum_) heard_.insert(from);
   if (ack.matched) {
     // The bound matters only where a fault has let two nodes append in one term.
     match_[from] = std::clamp(ack.index, match_[from], log_.last());

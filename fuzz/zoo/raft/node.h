@@ -56,6 +56,7 @@ class Node {
   void handle(ProcessId from, const Ack& ack, Context& context);
 
   void learn_term(int term, Context& context);
+  void give_up_role();
   void follow(Context& context);
   void campaign(Role role, Context& context);
   void count_vote(ProcessId voter, Context& context);
