@@ -192,7 +192,7 @@ bool TurnPlayer::cause(ProcessId p) {
     case Turn::Cause::kRecall:
       return recall(p);
     case Turn::Cause::kSync:
-      return attempt_near(Step::Kind::kSync, p);
+      return release_sync(p);
     case Turn::Cause::kFault:
       break;
   }
@@ -264,6 +264,14 @@ bool TurnPlayer::release(ProcessId p) {
       flowing_.push_back(held_by(q));
   }
   return attempt(first);
+}
+
+// As with messages, the others stay behind.
+bool TurnPlayer::release_sync(ProcessId p) {
+  const ProcessSet slow = slow_disks_ & simulator_.syncing();
+  const bool released = attempt_near(Step::Kind::kSync, p);
+  if (random_.one_in(2)) slow_disks_ |= slow;
+  return released;
 }
 
 // Old messages ought to be harmless, so one turn can try many of them.

@@ -36,6 +36,7 @@ class TurnPlayer {
   bool stimulate(ProcessId p);
   bool restart(ProcessId p, bool within);
   bool release(ProcessId p);
+  bool release_sync(ProcessId p);
   bool recall(ProcessId p);
 
   sim::Simulator& simulator_;

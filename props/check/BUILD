@@ -20,6 +20,7 @@ phi_test(
         "//fuzz/zoo:applications",
         "//fuzz/zoo:classics",
         "//fuzz/zoo:consensus",
+        "//fuzz/zoo:kv",
         "//lib:protocol",
         "//lib/base",
         "//lib/model",

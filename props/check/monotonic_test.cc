@@ -253,6 +253,47 @@ TEST(Monotonic, GoesWithoutTheClockOnlyWhereThatChangesNoVerdict) {
   EXPECT_EQ(run("quick-wins", "no", "0"), std::pair(Verdict::kHolds, false));
 }
 
+// It outputs 1 only after a crash within its recovery that keeps a write which was not synced.
+struct Mender {
+  using Message = int;
+  using Output = int;
+  using Context = phi::Context<int, int>;
+
+  static void on_start(Context& /*context*/) {}
+  static void on_message(ProcessId /*from*/, int /*message*/, Context& /*context*/) {}
+  static void on_sync(int /*token*/, bool /*ok*/, Context& /*context*/) {}
+  bool durable() const { return mending; }
+  void on_restart(const bool& was_mending, Context& context) {
+    if (was_mending) return context.output(context.disk().read("patch").empty() ? 0 : 1);
+    context.disk().append("patch", "x");
+    mending = true;
+    context.output(0);
+    mending = false;
+  }
+
+  bool mending = false;
+  PHI_FIELDS(mending)
+};
+
+TEST(Monotonic, ACrashWithinRecoveryCanKeepWhatIsNotSynced) {
+  const auto unpatched = [](const World<Mender>& world) {
+    return std::ranges::count(world.outputs(ProcessId(0)), 1) == 0;
+  };
+  const model::Spec spec = Protocol<Mender>("mender", "")
+                               .many_outputs()
+                               .bounded_by_budgets()
+                               .by_outputs("unpatched", "", unpatched)
+                               .spec();
+  for (const auto& [writebacks, verdict] :
+       {std::pair("0", Verdict::kHolds), std::pair("2", Verdict::kViolated)}) {
+    const check::Result result = search(
+        model::resolve(spec, {"mender", 1, 1, {{"restarts", "2"}, {"writebacks", writebacks}}}),
+        true);
+    EXPECT_TRUE(result.used("subsumption"));
+    EXPECT_EQ(result.find("unpatched")->verdict, verdict);
+  }
+}
+
 TEST(Monotonic, BothSearchesNameTheBoundThatCutARunOff) {
   const model::Spec spec = drifter().spec();
   for (const bool reduce : {true, false}) {

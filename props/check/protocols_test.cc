@@ -4,6 +4,7 @@
 #include <array>
 #include <string>
 
+#include "phi/base/words.h"
 #include "phi/check/check.h"
 #include "phi/model/registry.h"
 #include "phi/trace/replay.h"
@@ -161,6 +162,39 @@ TEST(Abd, HasItsDeepFaultFoundWithoutRandomRuns) {
       check_abd("--option restarts=2 --option bug=abd-crash-vector-not-recovered");
   const std::optional<trace::Trace>& witness = result.find("linearizable")->witness;
   EXPECT_TRUE(witness && trace::replay(*witness).find("linearizable") != nullptr);
+}
+
+check::Result check_kv(const std::string& options, const std::string& property) {
+  std::string flags = "kv";
+  const std::string all =
+      "reads=read-index requests=0 max-held=1 disk-errors=0 clients=1 " + options;
+  for (const std::string_view option : base::split(all, " "))
+    flags.append(" --option ").append(option);
+  return check::check(model::parse_setting(flags), {.properties = {property},
+                                                    .threads = 1,
+                                                    .max_states = 1'000'000,
+                                                    .cross_check = false,
+                                                    .safety = true});
+}
+
+TEST(Kv, IsProvedWithItsDiskAndWithoutItsClock) {
+  const check::Result result =
+      check_kv("max-term=1 max-log=2 calls=1 retries=0 restarts=1", "linearizable");
+  EXPECT_EQ(result.find("linearizable")->verdict, Verdict::kHolds);
+  EXPECT_TRUE(result.used("last-life") && result.used("no-clock") && result.used("symmetry"));
+}
+
+TEST(Kv, HasThreeFaultsFoundWithoutRandomRuns) {
+  for (const auto& [options, property] :
+       {std::pair("bug=kv-ack-before-sync max-term=2 max-log=2 calls=0 restarts=1",
+                  "committed-entries-stay"),
+        std::pair("bug=kv-retry-applied-twice max-term=1 max-log=3 calls=2 retries=1 restarts=0",
+                  "linearizable"),
+        std::pair("bug=kv-read-before-own-commit max-term=2 max-log=3 calls=2 retries=0 restarts=0",
+                  "linearizable")}) {
+    const std::optional<trace::Trace> witness = check_kv(options, property).find(property)->witness;
+    EXPECT_TRUE(witness && trace::replay(*witness).find(property) != nullptr) << options;
+  }
 }
 
 }  // namespace

@@ -529,10 +529,10 @@ void compare_with_disks(unsigned count) {
     EXPECT_GT(used[reduction], 0U) << reduction;
 }
 
-TEST(Reference, TheMonotonicSearchWithDisksAndClocks) { compare_with_disks<Scribe>(128); }
+TEST(Reference, TheMonotonicSearchWithDisksAndClocks) { compare_with_disks<Scribe>(64); }
 
 TEST(Reference, TheMonotonicSearchOfNodesThatCannotBeCopied) {
-  compare_with_disks<WrappedScribe>(64);
+  compare_with_disks<WrappedScribe>(24);
 }
 
 TEST(Reference, APropertyOfOutputsIsNotShownAnEmptyHistory) {

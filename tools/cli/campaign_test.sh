@@ -32,7 +32,7 @@ expect 2 'expected I/N' campaign bad --shard 2/2
 mkdir in
 cp c/findings/* in/stuck
 echo junk >in/junk
-{ head -n 1 in/stuck && grep -v -e '^#' -e '^crash' -e '^deliver' in/stuck; } >in/fixed
+{ head -n 1 in/stuck && grep -v -e '^#' -e '^crash' -e '^deliver' -e '^lose' in/stuck; } >in/fixed
 before=$(snapshot in)
 for _ in once twice; do
   expect 1 '"property":"all-or-none","count":1,.*"passing":1,"unreadable":1,"fixed":1' \

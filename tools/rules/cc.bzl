@@ -40,6 +40,9 @@ def precompiled_options(header, copts):
     # Unvalidated, one header serves every level of optimisation, and outlasts an upgrade of the system's.
     # It names its files by absolute paths, which Bazel would refuse, and -MMD leaves those out.
     flags = ["-include-pch", path, "-Xclang", "-fno-validate-pch", "-MMD", "-Wno-unused-command-line-argument"]
+
+    # So the header itself has to be listed, or Bazel would keep an object when those files change.
+    flags += ["-Xclang", "-module-file-deps"]
     return struct(copts = copts + _if_precompiled(flags), deps = _if_precompiled([label]))
 
 # Most of the time to compile a file goes into headers and templates that its neighbours use too. So
