@@ -70,3 +70,8 @@ measure "$raft --option max-term=3 --option restarts=unlimited"
 measure "abd --option calls=2 --option restarts=2" abd -DR=2
 measure "abd --option calls=3 --option restarts=0"
 measure "abd --option calls=3 --option restarts=1"
+kv='kv --option reads=read-index --option max-held=1 --option requests=0 --option retries=0 --option disk-errors=0'
+measure "$kv --option max-term=2 --option max-log=2 --option calls=0 --option restarts=1"
+kv+=' --property linearizable --option max-log=3 --option restarts=0'
+measure "$kv --option max-term=2 --option calls=1"
+measure "$kv --option max-term=1 --option calls=2"
