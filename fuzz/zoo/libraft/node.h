@@ -68,8 +68,7 @@ class Node : public wrap::Adapter<Node> {
   PHI_FIELDS(inner_, term_, vote_, storage_, machine_, has_led_term_, flipping_, sent_to_nobody_,
              matched_term_, matched_)
   // The last three are the same after each handler.
-  PHI_IGNORED(raft_, io_, now_, tick_, receive_, in_hand_, callbacks_, election_set_for_,
-              election_is_set_)
+  PHI_IGNORED(raft_, io_, now_, tick_, receive_, callbacks_, election_set_for_, election_is_set_)
 
  private:
   // node.cc
@@ -112,7 +111,7 @@ class Node : public wrap::Adapter<Node> {
 
   raft_time now_ = 0;
   InnerState inner_;
-  // During on_message.
+  // Null but during on_message.
   const Message* in_hand_ = nullptr;
   raft_term term_ = 0;
   raft_id vote_ = 0;
