@@ -17,11 +17,6 @@ constexpr int kMaxIdleEpisodes = 6;
 // Outputs that are lost can also hide a violation, so few crashes take any.
 constexpr unsigned kCrashesForOneUnshown = 4;
 
-// These are drawn at the start of a run, or along with a crash.
-bool has_its_own_moment(Kind kind) {
-  return kind == Kind::kOffset || sim::step_kind(kind).facts.is_part_of_crash;
-}
-
 }  // namespace
 
 SwarmConfig SwarmConfig::draw(const Setting& setting, base::Random& random) {
@@ -49,7 +44,7 @@ SwarmConfig SwarmConfig::draw(const Setting& setting, base::Random& random) {
   for (const sim::StepKind* kind : sim::generic_kinds()) {
     const sim::StepKind::Facts& facts = kind->facts;
     if (facts.role == sim::StepKind::Role::kFair || !kind->occurs_in(setting)) continue;
-    if (has_its_own_moment(facts.kind)) continue;
+    if (has_its_own_moment(facts)) continue;
     const bool is_stimulus = facts.role == sim::StepKind::Role::kRequest;
     config.generic[static_cast<std::size_t>(facts.kind)] = static_cast<std::uint8_t>(
         is_stimulus ? facts.weight * one_of(random, {1, 2, 4}) : rate(facts.kind, {2, 8, 32}));
@@ -106,11 +101,7 @@ ProcessSet Episodes::draw_group() {
       processes / 2 + 1, processes / 2 + 1,
       processes - std::min(simulator_.setting().faults, processes - 1),
       1 + random_->below(processes)};
-  ProcessSet group = simulator_.all();
-  for (std::size_t left = processes - sizes[random_->below(sizes.size())]; left > 0; --left) {
-    group.erase(random_->member(group));
-  }
-  return group;
+  return some_of(simulator_.all(), sizes[random_->below(sizes.size())], *random_);
 }
 
 void Episodes::begin_episode() {

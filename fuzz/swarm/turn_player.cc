@@ -57,11 +57,6 @@ bool TurnPlayer::play(const Turn& turn) {
   return starts || caused;
 }
 
-ProcessSet TurnPlayer::some_of(ProcessSet among, std::size_t count) {
-  while (among.size() > count) among.erase(random_.member(among));
-  return among;
-}
-
 // Returns the process for Target::kProcess, which is mostly in the quorum.
 ProcessId TurnPlayer::choose_quorum() {
   const ProcessSet all = simulator_.all();
@@ -75,8 +70,8 @@ ProcessId TurnPlayer::choose_quorum() {
     }
     return random_.member(quorum_);
   } else if (turn_.quorum != Turn::Quorum::kSame || quorum_.size() > quorum_size_) {
-    quorum_ = is_member ? some_of(all.without(p), quorum_size_ - 1) | ProcessSet{p}
-                        : some_of(all, quorum_size_);
+    quorum_ = is_member ? some_of(all.without(p), quorum_size_ - 1, random_) | ProcessSet{p}
+                        : some_of(all, quorum_size_, random_);
   }
   return is_member && !quorum_.contains(p) ? random_.member(quorum_) : p;
 }
@@ -88,11 +83,13 @@ ProcessSet TurnPlayer::reach(ProcessId from, ProcessSet recipients, bool has_res
   const bool counts_itself = !recipients.contains(from) && !has_restarted && quorum_.size() > 1;
   const std::size_t needed = std::min(recipients.size(), quorum_.size() - (counts_itself ? 1 : 0));
   ProcessSet reached =
-      some_of(turn_.quorum == Turn::Quorum::kScattered ? recipients : recipients & quorum_, needed);
-  if (reached.size() < needed) reached |= some_of(recipients - reached, needed - reached.size());
+      some_of(turn_.quorum == Turn::Quorum::kScattered ? recipients : recipients & quorum_, needed,
+              random_);
+  if (reached.size() < needed)
+    reached |= some_of(recipients - reached, needed - reached.size(), random_);
   if (++multicasts_ != turn_.starved) return reached;
   const ProcessSet among = random_.one_in(2) ? reached : recipients;
-  return some_of(among, random_.below(needed));
+  return some_of(among, random_.below(needed), random_);
 }
 
 // Messages of one kind in a row, to different recipients, are one multicast.

@@ -22,7 +22,6 @@ class TurnPlayer {
   bool play(const Turn& turn);
 
  private:
-  ProcessSet some_of(ProcessSet among, std::size_t count);
   ProcessId choose_quorum();
   ProcessSet reach(ProcessId from, ProcessSet recipients, bool has_restarted);
   void route(ProcessId from, std::uint32_t first, bool has_restarted);
