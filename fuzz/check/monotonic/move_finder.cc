@@ -149,8 +149,6 @@ const std::vector<Move>& MoveFinder::recoveries(const Walk& crashed) {
   std::vector<Move> found;
   std::vector<std::string> seen;
   add_recoveries(before, seen, found);
-  // Those that threw have no end, and are to be compared all the same.
-  for (Move& move : found) move.to = move.threw ? 0 : move.to;
   drop_covered(found);
   return recoveries_[std::move(key)] = std::move(found);
 }
@@ -218,7 +216,6 @@ MoveFinder::Attempt MoveFinder::run(Attempt attempt, Act act) {
 
 Move MoveFinder::finish(Attempt& attempt) {
   Move move = effects_of(attempt);
-  if (attempt.restarts == 0) move.acts = std::vector<Act>();
   if (attempt.threw) return move;
   attempt.walk.in_last_life |=
       options_.marks_last_lives && attempt.restarts == setting_.budgets.restarts;
@@ -230,8 +227,10 @@ Move MoveFinder::finish(Attempt& attempt) {
 Move MoveFinder::effects_of(const Attempt& attempt) {
   const Walk& walk = attempt.walk;
   Move move{walk.from, walk.from, attempt.restarts, attempt.threw};
-  move.acts.assign(walk.acts.begin() + static_cast<std::ptrdiff_t>(attempt.first_act),
-                   walk.acts.end());
+  if (attempt.restarts > 0 || walk.acts.back().crash) {
+    move.acts.assign(walk.acts.begin() + static_cast<std::ptrdiff_t>(attempt.first_act),
+                     walk.acts.end());
+  }
   if (attempt.threw) return move;
   for (const Fact fact : facts_.made_by(walk.self, *walk.process)) {
     if (place_of(fact) == kOutputs && !options_.keeps_outputs) continue;
